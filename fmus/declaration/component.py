@@ -1,0 +1,164 @@
+"""The base class of every part of a plant."""
+
+import copy
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, TypeVar
+
+from casadi import SX
+
+from fmus.declaration.trace import Memory, Trace, Unknown
+from fmus.declaration.variables import (
+    Declaration,
+    Input,
+    Output,
+    Parameter,
+    Preset,
+    Setting,
+    State,
+)
+from fmus.errors import DeclarationError, SettingError, blame, suggest
+from fmus.maths import Expr
+
+D = TypeVar("D", bound=Declaration)
+
+
+class Component:
+    """Declare variables as class attributes, and relate them in `equations`.
+
+    An instance holds checked settings: `Trough(length="40 m", preset="nep-1200")`.
+    """
+
+    def __init_subclass__(cls) -> None:
+        for name in declared(cls, Declaration):
+            if name in vars(Component) or name == "type" or not name.isascii():
+                raise DeclarationError(f"{cls.__name__} cannot declare '{name}'; rename it")
+
+    def __init__(self, /, **settings: object) -> None:
+        self._trace: Trace | None = None
+        self._values = _resolve(type(self), settings)
+
+    def equations(self) -> None:
+        """Assign every output and outlet, and integrate every state.
+
+        This runs once, at build time, with signals in place of parameters, inputs and states.
+        """
+        raise DeclarationError(f"{type(self).__name__} has no equations; define equations(self)")
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """Every setting's value in SI, with presets and defaults filled in."""
+        return MappingProxyType(self._values)
+
+    @property
+    def time(self) -> Expr:
+        """The time at the start of the step, in seconds."""
+        return self._tracing().time
+
+    @property
+    def step_size(self) -> Expr:
+        """The length of the step in seconds; zero while initialising."""
+        return self._tracing().step_size
+
+    def integrate(self, state: Any, *, rate: Any, start: Any) -> None:
+        """Give a state, or each of a list of them, its time derivative and its first value.
+
+        Energy is conserved to rounding when the stored energy is linear in the states.
+        """
+        self._tracing().integrate(state, rate, start)
+
+    def solve(self, residuals: Callable[..., Any], *unknowns: Unknown, when: Expr = True) -> Any:
+        """The value, or list of values, at which `residuals(*values)` is zero.
+
+        Unless `when` holds, nothing is solved and the guesses are returned.
+        """
+        values = self._tracing().solve(residuals, unknowns, when)
+        return values[0] if len(values) == 1 else values
+
+    def step_mean(self, value: Expr) -> Expr:
+        """The mean of `value` over the step, for use in outputs."""
+        return self._tracing().step_mean(value)
+
+    def coefficient(self, value: Expr) -> Expr:
+        """`value`, marked as depending only weakly on the states.
+
+        The solver leaves that dependence out of its Jacobian, which stays sparse and cheap.
+        Accuracy and conservation do not suffer.
+        """
+        return self._tracing().coefficient(value)
+
+    def memory(self, start: Expr) -> Memory:
+        """Something carried from step to step: read its `.value`, and set its `.next`."""
+        memory = Memory(SX.sym("memory"), start)
+        self._tracing().memories.append(memory)
+        return memory
+
+    def require(self, condition: Expr, remedy: str) -> None:
+        """Refuse to initialise, with this message, unless the parameters meet `condition`."""
+        self._tracing().requirements.append((SX(condition), remedy))
+
+    def _tracing(self) -> Trace:
+        if self._trace is None:
+            raise DeclarationError("this works only inside equations()")
+        return self._trace
+
+
+def declared(component: Component | type[Component], kind: type[D]) -> dict[str, D]:
+    """A component's declarations of one kind, by name, in the order written."""
+    cls = component if isinstance(component, type) else type(component)
+    found: dict[str, Declaration] = {}
+    for base in reversed(cls.__mro__):
+        for name, value in vars(base).items():
+            if isinstance(value, Declaration):
+                found[name] = value
+                found.update({member.name: member for member in value.members()})
+    return {name: value for name, value in found.items() if isinstance(value, kind)}
+
+
+def trace(component: Component) -> Trace:
+    """Run a component's equations on symbols. A fault in them is reported with its line."""
+    record = Trace(dict(component.settings))
+    symbolic = copy.copy(component)
+    symbolic._trace, symbolic._values = record, dict(component.settings)
+    groups = (Parameter, record.parameters), (Input, record.inputs), (State, record.states)
+    for kind, group in groups:
+        for name, variable in declared(component, kind).items():
+            symbolic._values[name] = record.add_symbols(group, variable)
+    try:
+        symbolic.equations()
+        for name in declared(component, Output):
+            if name not in record.outputs:
+                raise DeclarationError(f"output '{name}' is never set; assign self.{name}")
+        record.check()
+    except Exception as error:
+        raise DeclarationError(blame(error, _source_file(type(component)))) from error
+    record.outputs = {name: record.outputs[name] for name in declared(component, Output)}
+    return record
+
+
+def _resolve(cls: type[Component], given: Mapping[str, object]) -> dict[str, Any]:
+    settings = declared(cls, Setting)
+    for name in given:
+        if name not in settings:
+            raise SettingError(f"no such setting; {suggest(name, settings)}", name)
+    chosen: dict[str, object] = {}
+    values: dict[str, Any] = {}
+    # Presets go first, in the order written, since one may choose another.
+    for name in sorted(settings, key=lambda name: not isinstance(settings[name], Preset)):
+        setting = settings[name]
+        try:
+            values[name] = setting.read(given.get(name, chosen.get(name, setting.default)))
+        except SettingError as error:
+            raise SettingError(error.problem, name) from None
+        if isinstance(setting, Preset):
+            chosen.update(setting.choices[values[name]])
+    return {name: values[name] for name in settings}
+
+
+def _source_file(cls: type) -> Path:
+    try:
+        return Path(inspect.getfile(cls))
+    except (OSError, TypeError):  # defined in a notebook or at a prompt
+        return Path(cls.__name__)

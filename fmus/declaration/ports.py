@@ -1,0 +1,134 @@
+"""Fluid ports. Each stands for a few plain variables named after it, such as `inlet_mass_flow`."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from fmus.declaration.variables import Declaration, EnergyFlow, Input, Output, Structure, Variable
+from fmus.fluids.heat_transfer import HeatTransferFluid, heat_transfer_fluid
+from fmus.maths import Expr, where
+
+
+class Stream(NamedTuple):
+    """Fluid on its way through a port."""
+
+    mass_flow: Expr
+    enthalpy: Expr
+    pressure_loss: Expr = 0.0
+    """All the friction since the pump, which learns its head when the stream comes back."""
+
+
+class Fluid(Structure):
+    """The heat transfer fluid in a component's ports."""
+
+    def __init__(
+        self, default: str = "ethylene-glycol", description: str = "Heat transfer fluid"
+    ) -> None:
+        super().__init__(default, description, heat_transfer_fluid)
+
+
+class EnthalpyIn(EnergyFlow):
+    sign = 1
+
+
+class EnthalpyOut(EnergyFlow):
+    sign = -1
+
+
+class Port(Declaration):
+    def __init__(self, fluid: Fluid, description: str, signals: dict[str, Variable]) -> None:
+        super().__init__(description)
+        self.fluid, self.signals = fluid, signals
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        super().__set_name__(owner, name)
+        for suffix, signal in self.signals.items():
+            signal.__set_name__(owner, f"{name}_{suffix}")
+            signal.description = f"{self.description}: {signal.description}"
+            setattr(owner, signal.name, signal)
+
+    def members(self) -> Iterator[Declaration]:
+        return iter(self.signals.values())
+
+    def _fluid(self, component: Any) -> HeatTransferFluid:
+        return getattr(component, self.fluid.name)
+
+
+class Inlet(Port):
+    """Takes the flow that it is given. In the equations it reads as a Stream."""
+
+    def __init__(self, fluid: Fluid, description: str = "Inlet") -> None:
+        mass_flow = Input(0.0, "kg/s", "mass flow", min=0, max=1e4)
+        super().__init__(fluid, description, {"mass_flow": mass_flow, **_arrival(sampled=False)})
+
+    def __get__(self, component: Any, owner: type | None = None) -> Any:
+        if component is None:
+            return self
+        return _admit(self, component, self.signals["mass_flow"].__get__(component))
+
+
+class Suction(Port):
+    """An inlet whose own component sets the flow, by `self.suction.draw(mass_flow)`.
+
+    It samples what arrives at the start of the step: a fluid loop is cut here.
+    """
+
+    def __init__(self, fluid: Fluid, description: str = "Inlet") -> None:
+        super().__init__(fluid, description, _arrival(sampled=True))
+
+    def __get__(self, component: Any, owner: type | None = None) -> Any:
+        return self if component is None else _OpenSuction(self, component)
+
+
+class _OpenSuction(NamedTuple):
+    port: Suction
+    component: Any
+
+    def draw(self, mass_flow: Expr) -> Stream:
+        return _admit(self.port, self.component, mass_flow)
+
+
+class Outlet(Port):
+    """Assign it a Stream. Its temperature is that of all that left over the step, mixed."""
+
+    def __init__(self, fluid: Fluid, description: str = "Outlet") -> None:
+        signals: dict[str, Variable] = {
+            "mass_flow": Output("kg/s", "mass flow", mean=True),
+            "temperature": Output("K", "temperature of what left over the step"),
+            "pressure_loss": Output("Pa", "friction since the pump"),
+            "enthalpy_flow": EnthalpyOut("enthalpy flow, from 0 °C"),
+        }
+        super().__init__(fluid, description, signals)
+
+    def __set__(self, component: Any, stream: Stream) -> None:
+        trace = component._tracing()
+        mass_flow, enthalpy = stream.mass_flow, stream.enthalpy
+        if trace.varies_within_step(mass_flow):
+            carried = trace.step_mean(mass_flow * enthalpy)
+            mass_flow = trace.step_mean(mass_flow)
+            enthalpy = where(mass_flow > 0, carried / mass_flow, enthalpy)
+        else:
+            enthalpy = trace.step_mean(enthalpy)
+        values = {
+            "mass_flow": mass_flow,
+            "temperature": self._fluid(component).temperature(enthalpy),
+            "pressure_loss": stream.pressure_loss,
+            "enthalpy_flow": mass_flow * enthalpy,
+        }
+        for suffix, value in values.items():
+            self.signals[suffix].__set__(component, value)
+
+
+def _arrival(*, sampled: bool) -> dict[str, Variable]:
+    return {
+        "temperature": Input(293.15, "K", "temperature", min=180, max=1500, sampled=sampled),
+        "pressure_loss": Input(
+            0.0, "Pa", "friction since the pump", min=0, max=1e8, optional=True, sampled=sampled
+        ),
+        "enthalpy_flow": EnthalpyIn("enthalpy flow, from 0 °C"),
+    }
+
+
+def _admit(port: Port, component: Any, mass_flow: Expr) -> Stream:
+    enthalpy = port._fluid(component).enthalpy(port.signals["temperature"].__get__(component))
+    port.signals["enthalpy_flow"].__set__(component, mass_flow * enthalpy)
+    return Stream(mass_flow, enthalpy, port.signals["pressure_loss"].__get__(component))

@@ -1,0 +1,310 @@
+"""The declarations: each gives a name its unit, bounds, default and description, once."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar, Literal, TypeAlias
+
+from fmus.errors import DeclarationError, SettingError, suggest
+from fmus.maths import Expr, where
+from fmus.units import ZERO_CELSIUS, show, to_si
+
+Kind: TypeAlias = str | type[bool] | type[int] | tuple[str, ...]
+"""What a variable holds: a real number in this SI unit, a bool, an int, or one of these words."""
+
+ValueType: TypeAlias = Literal["Real", "Integer", "Boolean", "Enumeration"]
+
+
+class Declaration:
+    """A class attribute of a component. On an instance it reads as its value or its signal."""
+
+    def __init__(self, description: str) -> None:
+        self.description = description
+        self.name = ""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, component: Any, owner: type | None = None) -> Any:
+        if component is None:
+            return self
+        try:
+            return component._values[self.name]
+        except KeyError:
+            raise AttributeError(f"'{self.name}' is read before the equations set it") from None
+
+    def __set__(self, component: Any, value: Any) -> None:
+        raise DeclarationError(f"'{self.name}' cannot be assigned; only outputs and outlets can")
+
+    def members(self) -> Iterator["Declaration"]:
+        """Further declarations that this one brings with it."""
+        return iter(())
+
+
+class Setting(Declaration):
+    """Something that a user chooses, in a scenario or as a keyword of the component."""
+
+    default: Any
+
+    def read(self, value: object) -> Any:
+        """A user's `value`, checked and in SI. Raises SettingError."""
+        raise NotImplementedError
+
+
+class Variable(Declaration):
+    """Something that the FMU shows under its name."""
+
+    def __init__(
+        self,
+        kind: Kind,
+        description: str,
+        *,
+        min: float = -math.inf,
+        max: float = math.inf,
+        difference: bool = False,
+        size: "Count | int | None" = None,
+    ) -> None:
+        super().__init__(description)
+        self.unit = kind if isinstance(kind, str) else ""
+        self.options = kind if isinstance(kind, tuple) else ()
+        self.min, self.max, self.difference, self.size = min, max, difference, size
+        self.type: ValueType
+        if self.unit:
+            self.type = "Real"
+        elif self.options:
+            self.type, self.min, self.max = "Enumeration", 1, len(self.options)
+        elif kind is bool:
+            self.type, self.min, self.max = "Boolean", 0, 1
+        elif kind is int:
+            self.type = "Integer"
+        else:
+            raise DeclarationError(f"{kind!r} is no unit ('1' for none), bool, int or tuple")
+
+    @property
+    def is_temperature(self) -> bool:
+        return self.unit == "K" and not self.difference
+
+    def number(self, value: Any) -> float:
+        """A checked value as the FMU holds it."""
+        return self.options.index(value) + 1.0 if self.options else float(value)
+
+
+class Settable(Variable, Setting):
+    """A variable that the user or the importer gives a value."""
+
+    def __init__(self, default: Any, kind: Kind, description: str, **bounds: Any) -> None:
+        super().__init__(kind, description, **bounds)
+        try:
+            self.default = self.read(default)
+        except SettingError as error:
+            raise DeclarationError(f"the default of '{description}' is wrong: {error}") from None
+
+    def read(self, value: object) -> Any:
+        if self.options:
+            return _read_word(value, self.options)
+        if self.type == "Boolean":
+            return _read_truth(value)
+        if self.type == "Integer":
+            return _read_whole_number(value, self.min, self.max)
+        number = to_si(value, self.unit, difference=self.difference)
+        if self.min <= number <= self.max:
+            return number
+        problem = f"{show(number, self.unit)} is outside {self.min:g} to "
+        problem += show(self.max, self.unit)
+        if self.is_temperature and self.min <= number + ZERO_CELSIUS <= self.max:
+            raise SettingError(f'{problem}; a bare number is kelvin, so write "{number:g} degC"')
+        raise SettingError(f"{problem}; give a value in that range (a bare number is SI)")
+
+
+class Parameter(Settable):
+    """A value that is fixed for a run. Changing it never recompiles.
+
+    `min` and `max` bound it, in SI. `difference=True` marks kelvins that are not a temperature.
+    """
+
+
+class Input(Settable):
+    """A signal from outside, held over each step and clipped to `min` and `max`.
+
+    The component must be valid at `default`. An `optional` input may stay unconnected. A `sampled`
+    one wants its source's value at the start of the step, so a loop is cut there.
+    """
+
+    def __init__(
+        self,
+        default: Any,
+        kind: Kind,
+        description: str,
+        *,
+        optional: bool = False,
+        sampled: bool = False,
+        **bounds: Any,
+    ) -> None:
+        super().__init__(default, kind, description, **bounds)
+        self.optional, self.sampled = optional, sampled
+
+
+class Output(Variable):
+    """A signal that the equations assign: its value at the end of the step, or its step `mean`.
+
+    With `size`, a Count or a number, it is a list.
+    """
+
+    def __init__(self, kind: Kind, description: str, *, mean: bool = False, **more: Any) -> None:
+        super().__init__(kind, description, **more)
+        self.mean = mean
+
+    def __set__(self, component: Any, value: Any) -> None:
+        component._tracing().assign(self, value)
+        component._values[self.name] = value
+
+
+class State(Variable):
+    """A quantity that is integrated in time, to within `tolerance` (in its unit) each sub-step."""
+
+    def __init__(
+        self,
+        unit: str,
+        description: str,
+        *,
+        tolerance: float = 1e-6,
+        size: "Count | int | None" = None,
+    ) -> None:
+        super().__init__(unit, description, size=size)
+        self.tolerance = tolerance
+
+
+class Alarm(Output):
+    """True while the model is outside what it is good for. A run warns, with the hours."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__(bool, description)
+
+
+class StoredEnergy(Output):
+    """What the component holds, counted from any fixed zero."""
+
+    def __init__(self, description: str = "Heat held") -> None:
+        super().__init__("J", description)
+
+
+class EnergyFlow(Output):
+    """Heat or work across the component's boundary, as a mean over the step."""
+
+    sign: ClassVar[int]
+    """How it counts towards the component's stored energy."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__("W", description, mean=True)
+
+
+class Gain(EnergyFlow):
+    """Energy that enters the plant here: sunlight, or pump work that ends up in the fluid."""
+
+    sign = 1
+
+
+class Loss(EnergyFlow):
+    """Energy that leaves the plant here for the surroundings."""
+
+    sign = -1
+
+
+class Generation(EnergyFlow):
+    """Electricity made."""
+
+    sign = -1
+
+
+class Consumption(EnergyFlow):
+    """Electricity used. It counts as dissipated; declare a Gain for any that warms the fluid."""
+
+    sign = 0
+
+
+class Structure(Setting):
+    """A choice that shapes the equations, so each value has its own build.
+
+    `read` turns a user's value into what the equations use, or raises SettingError.
+    """
+
+    def __init__(self, default: Any, description: str, read: Callable[[Any], Any]) -> None:
+        super().__init__(description)
+        self.default, self._read = default, read
+
+    def read(self, value: object) -> Any:
+        return self._read(value)
+
+
+class Count(Structure):
+    """A number of nodes or stages."""
+
+    def __init__(self, default: int, description: str, *, min: int = 1, max: int) -> None:
+        super().__init__(default, description, lambda value: _read_whole_number(value, min, max))
+        self.min, self.max = min, max
+
+
+class Preset(Setting):
+    """A name for a set of other settings' values. A value that is given outright wins."""
+
+    def __init__(
+        self, default: str, description: str, choices: Mapping[str, Mapping[str, Any]]
+    ) -> None:
+        super().__init__(description)
+        self.default, self.choices = default, choices
+
+    def read(self, value: object) -> str:
+        return _read_word(value, tuple(self.choices))
+
+
+class Choice:
+    """The signal of a variable that holds one of several words."""
+
+    def __init__(self, options: tuple[str, ...], number: Expr) -> None:
+        self.options, self._number = options, number
+
+    def number(self) -> Expr:
+        return self._number
+
+    def is_(self, *words: str) -> Expr:
+        """True when it holds any of `words`."""
+        return sum(self.number() == self.position(word) for word in words)
+
+    def select(self, values: Mapping[str, Expr]) -> Expr:
+        """The value for the word it holds. Every word needs one."""
+        if missing := [word for word in self.options if word not in values]:
+            raise DeclarationError(f"select() has no value for '{missing[0]}'; give it one")
+        return sum(where(self.is_(word), value, 0) for word, value in values.items())
+
+    def position(self, word: str) -> int:
+        if word not in self.options:
+            raise DeclarationError(f"there is no '{word}'; {suggest(word, self.options)}")
+        return self.options.index(word) + 1
+
+    def __eq__(self, other: object) -> Expr:
+        return self.is_(str(other))
+
+    def __ne__(self, other: object) -> Expr:
+        return 1 - self.is_(str(other))
+
+
+def _read_word(value: object, options: tuple[str, ...]) -> str:
+    def plain(word: str) -> str:
+        return "".join(filter(str.isalnum, word.lower()))
+
+    for option in options:
+        if plain(option) == plain(str(value)):
+            return option
+    raise SettingError(f"{value!r:.40} is not an option; {suggest(str(value), options)}")
+
+
+def _read_truth(value: object) -> bool:
+    if str(value).lower() not in ("true", "false"):
+        raise SettingError(f"{value!r:.40} is neither true nor false; write one of those")
+    return str(value).lower() == "true"
+
+
+def _read_whole_number(value: object, low: float, high: float) -> int:
+    number = to_si(value, "1")
+    if not (number.is_integer() and max(low, -(2**31)) <= number <= min(high, 2**31 - 1)):
+        raise SettingError(f"{number:g} will not do; give a whole number from {low:g} to {high:g}")
+    return int(number)

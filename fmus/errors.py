@@ -1,0 +1,51 @@
+"""What can go wrong in declaring, setting and building a component."""
+
+import difflib
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class DeclarationError(Exception):
+    """A component's declarations or equations are wrong."""
+
+
+class SettingError(ValueError):
+    """A value does not suit the setting it was given for. `setting` names that, if known."""
+
+    def __init__(self, problem: str, setting: str = "") -> None:
+        super().__init__(f"{setting}: {problem}" if setting else problem)
+        self.problem = problem
+        self.setting = setting
+
+
+class BuildError(RuntimeError):
+    """The compiler or the build cache failed."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else a list to choose from."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
+    nearest = nearest or [name for name in by_lower_case if word and word.lower() in name]
+    if nearest:
+        return f"did you mean '{by_lower_case[nearest[0]]}'?"
+    names = list(by_lower_case.values())
+    if not names:
+        return "there is none to choose from"
+    return "choose from " + ", ".join(names[:12]) + (", …" if len(names) > 12 else "")
+
+
+def blame(error: BaseException, file: Path) -> str:
+    """One line for an exception raised by the code in `file`, with the line that raised it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if Path(frame.filename) == file]
+    if isinstance(error, SyntaxError):
+        lines, cause = [*lines, error.lineno], error.msg
+    elif isinstance(error, DeclarationError | SettingError):
+        cause = str(error)
+    elif "truth value" in str(error):
+        cause = "a signal has no truth value yet; use where, all_of, any_of, minimum or maximum"
+    else:
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    return f"{file}, line {lines[-1]}: {cause}" if lines else f"{file}: {cause}"

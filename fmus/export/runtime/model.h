@@ -1,0 +1,63 @@
+/* What the runtime knows of a model, and the state of one instance.
+ *
+ * All of an instance's numbers are slots of one array, v. It begins with the FMI variables:
+ * parameters, then INPUTS, OUTPUTS and STATES; a variable's slot is its value reference. The step
+ * MEANS follow the states directly, because they are integrated with them.
+ *
+ * equations.h defines the sizes (N_*), the first slot of each region, and these kernels:
+ *
+ *   requirements       writes 1 or 0 to REQUIREMENTS for each of REMEDIES
+ *   on_parameters      stores what depends on parameters alone
+ *   start              writes the first STATES and MEMORIES
+ *   on_inputs          stores what is constant over a step
+ *   rates              writes the derivatives of states and means to RATES
+ *   rates_and_factors  does that, and factorises I - v[SHIFT] * Jacobian
+ *   slopes             solves that matrix times SLOPES = RATES
+ *   outputs            writes OUTPUTS and NEXT_MEMORIES
+ */
+#ifndef MODEL_H
+#define MODEL_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+typedef enum { REAL_TYPE, INTEGER_TYPE, BOOLEAN_TYPE } ValueType;
+
+typedef struct {
+    const char *name;
+    ValueType type;
+    double start, min, max;
+} Variable;
+
+/* Unknowns that are solved together. The first N_STEP_BLOCKS do not depend on the states. */
+typedef struct {
+    const char *names;
+    int size, first_slot;
+    void (*bounds)(double *v);    /* BLOCK_BOUNDS: is it active; then guess, low, high for each */
+    void (*residuals)(double *v); /* BLOCK_SYSTEM: the residuals, then their Jacobian by rows */
+    void (*on_solved)(double *v); /* stores what follows from the solution, if not NULL */
+} Block;
+
+#include "equations.h"
+#include "variables.h"
+
+/* It holds no pointers, so a copy of its bytes is a snapshot. */
+typedef struct {
+    double v[N_SLOTS];
+    double substep; /* the length to try next; 0 if there is no advice yet */
+} Model;
+
+/* Why a computation stopped. `cause` has one %s, for `subject`; it is NULL if all went well. */
+typedef struct {
+    const char *cause, *subject;
+} Fault;
+
+static const Fault NO_FAULT = {NULL, NULL};
+
+static double clip(double value, double low, double high) {
+    return value < low ? low : value > high ? high : value;
+}
+
+#endif

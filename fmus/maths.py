@@ -1,0 +1,71 @@
+"""The functions that equations are written with. They take signals and plain numbers alike."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any, TypeAlias
+
+import casadi
+from casadi import acos as arccos
+from casadi import asin as arcsin
+from casadi import atan2 as arctan2
+from casadi import cos, exp, floor, log, sin, sqrt, tan, tanh
+from casadi import fabs as absolute
+from casadi import logic_not as not_
+
+__all__ = [
+    "Expr",
+    "absolute",
+    "all_of",
+    "any_of",
+    "arccos",
+    "arcsin",
+    "arctan2",
+    "clip",
+    "cos",
+    "exp",
+    "floor",
+    "log",
+    "maximum",
+    "mean",
+    "minimum",
+    "not_",
+    "sin",
+    "sqrt",
+    "tan",
+    "tanh",
+    "where",
+]
+
+Expr: TypeAlias = Any
+"""A number, or a signal: a scalar expression of a component's variables."""
+
+
+def where(condition: Expr, if_true: Expr, if_false: Expr) -> Expr:
+    """`if_true if condition else if_false`, decided while the FMU runs."""
+    if isinstance(condition, casadi.SX):
+        return casadi.if_else(condition, if_true, if_false)
+    return if_true if condition else if_false
+
+
+def minimum(*values: Expr) -> Expr:
+    return reduce(casadi.fmin, values)
+
+
+def maximum(*values: Expr) -> Expr:
+    return reduce(casadi.fmax, values)
+
+
+def clip(value: Expr, low: Expr, high: Expr) -> Expr:
+    return minimum(maximum(value, low), high)
+
+
+def mean(values: Sequence[Expr]) -> Expr:
+    return sum(values) * (1 / len(values))
+
+
+def all_of(*conditions: Expr) -> Expr:
+    return reduce(casadi.logic_and, conditions)
+
+
+def any_of(*conditions: Expr) -> Expr:
+    return reduce(casadi.logic_or, conditions)

@@ -1,0 +1,101 @@
+"""Units at the edge. Declarations spell them as Modelica does ("W/(m2.K)"); users as they like."""
+
+import math
+import re
+from functools import cache
+from typing import Any
+
+from fmus.errors import DeclarationError, SettingError
+
+ZERO_CELSIUS = 273.15
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+# pint evaluates arithmetic in a unit, so numbers are let through only as one-digit powers.
+_UNIT = re.compile(r"(?:1(?=/))?(?:(?:[^\W\d]|[°%)])(?:(?:\*\*|\^)?-?\d)?|[ (/*.·])+")
+_LONGEST_QUANTITY = 80
+_BASE_UNITS = {
+    "kilogram": "kg",
+    "meter": "m",
+    "second": "s",
+    "ampere": "A",
+    "kelvin": "K",
+    "mole": "mol",
+    "candela": "cd",
+    "radian": "rad",
+}
+
+
+def to_si(value: object, unit: str, *, difference: bool = False) -> float:
+    """A bare SI number, or text such as "150 degC", as a number of `unit`.
+
+    With `difference`, "5 degC" is five kelvin rather than 278.15.
+    """
+    if isinstance(value, str):
+        number = _read_quantity(value, unit, difference)
+    else:
+        try:
+            if isinstance(value, bool):
+                raise TypeError
+            number = float(value)  # type: ignore[arg-type]
+        except (TypeError, ValueError, OverflowError):
+            raise SettingError(f"{value!r:.40} is not a number; {_example(unit)}") from None
+    if not math.isfinite(number):
+        raise SettingError(f"{value!r} is not a finite number; {_example(unit)}")
+    return number
+
+
+def base_exponents(unit: str) -> dict[str, int]:
+    """A declared unit in SI base units: "W" is {"kg": 1, "m": 2, "s": -3}."""
+    try:
+        base = _registry().Quantity(1.0, _parse(unit)).to_base_units()
+    except SettingError as error:
+        raise DeclarationError(str(error)) from None
+    if not math.isclose(base.magnitude, 1.0):
+        raise DeclarationError(f"'{unit}' is not an SI unit; declare the variable in {base.u:~}")
+    return {_BASE_UNITS[name]: int(power) for name, power in base.unit_items()}
+
+
+def show(number: float, unit: str) -> str:
+    return f"{number:.6g}" if unit == "1" else f"{number:.6g} {unit}"
+
+
+def _read_quantity(text: str, unit: str, difference: bool) -> float:
+    match = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST_QUANTITY else None
+    if match is None:
+        raise SettingError(f"{text!r:.40} is not a number; {_example(unit)}")
+    number, given = float(match[1]), match[2]
+    if re.match(r"[,.]?\d", given) and not given.startswith("1/"):
+        raise SettingError(f"{text!r} is ambiguous; use a decimal point and no digit grouping")
+    if given in ("", unit):
+        return number
+    registry, source, target = _registry(), _parse(given), _parse(unit)
+    # Root units keep the radian, which tells "rpm" from "Hz" and an angle from a fraction.
+    if registry.get_root_units(source)[1] != registry.get_root_units(target)[1]:
+        remedy = "write degC, degF or K" if unit == "K" else _example(unit)
+        wanted = "a plain number" if unit == "1" else unit
+        raise SettingError(f"'{given}' cannot be converted to {wanted}; {remedy}")
+    zero = registry.Quantity(0.0, source).m_as(target) if difference else 0.0
+    return float(registry.Quantity(number, source).m_as(target) - zero)
+
+
+def _parse(unit: str) -> Any:
+    if unit == "1":
+        return _registry().dimensionless
+    try:
+        if not _UNIT.fullmatch(unit):
+            raise ValueError
+        powered = re.sub(r"(?<=[A-Za-z)])(-?[0-9])", r"**\1", unit)
+        return _registry().parse_units(powered.replace(".", "*"))
+    except Exception:  # pint's parser raises half a dozen unrelated types
+        raise SettingError(f"'{unit}' is not a known unit; write it like degC or L/min") from None
+
+
+def _example(unit: str) -> str:
+    return "give a plain number" if unit == "1" else f"give a number in {unit} or a like unit"
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
