@@ -1,0 +1,259 @@
+"""The steady operating point of a recuperated Rankine cycle with fixed hardware.
+
+After Orosz (2012), sections 3.3 and 4.4.4. Enthalpies, heats and works are per kilogram of working
+fluid unless they are called a power.
+"""
+
+from math import pi
+from typing import NamedTuple
+
+from fmus.components import common
+from fmus.components.common import share
+from fmus.components.orc.evaporator import Evaporator, Station
+from fmus.components.orc.scroll import Expansion, catalogue, expand, generator_output
+from fmus.declaration.component import Component
+from fmus.declaration.ports import Fluid, Inlet
+from fmus.declaration.trace import Unknown
+from fmus.declaration.variables import Count, Input, Parameter, Preset, Structure
+from fmus.fluids.working import Vapour, working_fluid
+from fmus.maths import Expr, all_of, clip, maximum, minimum
+
+FILM_EXPONENT = 0.7  # of the flow, in plate exchangers; D.1019
+FAN_BASE_POWER, FAN_POWER_PER_CONDUCTANCE = 54.5, 0.0185 * 8.333  # eq. 3.22
+LEAST_LIFT = 5.0  # K between condensing and boiling, below which there is no cycle to solve
+
+
+def _kelvins(default: float, description: str, low: float, high: float) -> Parameter:
+    return Parameter(default, "K", description, min=low, max=high, difference=True)
+
+
+def _film(default: float, description: str) -> Parameter:
+    return Parameter(default, "W/(m2.K)", f"Film coefficient of {description}", min=10, max=1e6)
+
+
+class OperatingPoint(NamedTuple):
+    """What the cycle does once it is warm. It means nothing unless `feasible` holds."""
+
+    feasible: Expr
+    flow: Expr
+    evaporating_temperature: Expr
+    condensing_temperature: Expr
+    pinch: Expr
+    speed: Expr
+    heat_power: Expr
+    shaft_power: Expr
+    generated_power: Expr
+    generator_load: Expr
+    pump_shaft_power: Expr
+    fan_power: Expr
+
+
+class _Loop(NamedTuple):
+    """One kilogram's way round the cycle, for one condensing temperature."""
+
+    works: list[Expr]
+    pump_work: Expr
+    heat_in: Expr
+    evaporator: Evaporator
+
+
+class RankineCycle(Component):
+    """The hardware and its steady thermodynamics. A subclass adds starting and stopping."""
+
+    first_scroll = Preset("ZR34", "Copeland model of the first stage", catalogue("first"))
+    second_scroll = Preset("ZR125", "Copeland model of the second stage", catalogue("second"))
+    fluid = Fluid()
+    working_fluid = Structure("R245fa", "Working fluid, by its CoolProp name", working_fluid)
+    stages = Count(2, "Scrolls in series, turning at one speed", max=2)
+
+    rated_flow = Parameter(0.15, "kg/s", "Working fluid flow at full load", min=1e-3, max=100)
+    rated_source_flow = Parameter(0.68, "kg/s", "Source flow at full load", min=1e-3, max=1000)
+    evaporator_area = Parameter(2.5, "m2", "Area of all three zones", min=0.01, max=1e4)
+    source_film = _film(1500, "the source at its rated flow")
+    liquid_film = _film(1000, "preheating at the rated flow")
+    boiling_film = _film(3000, "boiling at the rated flow")
+    vapour_film = _film(600, "superheating at the rated flow")
+    min_pinch = _kelvins(3, "Closest that the source may come to the working fluid", 0.1, 50)
+    superheat = _kelvins(5, "Superheat at the expander", 0.5, 45)
+
+    first_displacement = Parameter(15.4e-6, "m3", "First stage's intake a turn", min=1e-6, max=1)
+    first_rating = Parameter(2100, "W", "First generator's rated shaft power", min=10, max=1e7)
+    second_displacement = Parameter(55.7e-6, "m3", "Second stage's intake a turn", min=1e-6, max=1)
+    second_rating = Parameter(7800, "W", "Second generator's rated shaft power", min=10, max=1e7)
+    volume_ratio = Parameter(2.8, "1", "Built-in volume ratio of each scroll", min=1.1, max=10)
+    expander_efficiency = share(0.81, "Shaft work over that of a lossless scroll", min=0.1)
+    max_speed = Parameter("6000 rpm", "rad/s", "Highest speed of the scrolls", min=10, max=1e4)
+    generator_efficiency = share(0.85, "Efficiency of a generator at its rating", min=0.3)
+    generator_no_load_loss = share(0.04, "Its fixed loss, as a share of the rating", max=0.5)
+
+    recuperator_effectiveness = share(0.85, "Share of the exhaust's superheat that is recovered")
+    condenser_conductance = Parameter(
+        3000, "W/K", "Heat rejected per kelvin above the air, with all fans on", min=1, max=1e7
+    )
+    condenser_approach = _kelvins(
+        10, "Condensing above air temperature, which the fans hold", 1, 50
+    )
+    min_condensing_temperature = Parameter(
+        "10 degC", "K", "The fans slow so as not to condense below this", min=255, max=450
+    )
+    subcooling = _kelvins(1, "Subcooling at the feed pump", 0, 20)
+    feed_pump_efficiency = share(0.85, "Hydraulic over shaft power", min=0.05)
+
+    inlet = Inlet(fluid, "Source inlet")
+    air_temperature = common.air_temperature()
+    flow_set_point = Input(0.15, "kg/s", "Working fluid flow asked for", min=0, max=100)
+    evaporating_set_point = Input("130 degC", "K", "Evaporating temperature", min=280, max=800)
+
+    def operating_point(self, when: Expr) -> OperatingPoint:
+        self._require_sound_hardware()
+        fluid, source = self.working_fluid, self.inlet
+        boiling = clip(self.evaporating_set_point, fluid.min_temperature, fluid.max_temperature)
+        coldest = maximum(
+            self.air_temperature + self.condenser_approach,
+            self.min_condensing_temperature,
+            fluid.min_temperature + self.subcooling,
+        )
+        feasible = all_of(
+            when,
+            source.mass_flow > 0,
+            self.flow_set_point > 0,
+            self.inlet_temperature > boiling + self.superheat + self.min_pinch,
+            boiling > coldest + LEAST_LIFT,
+        )
+        supply = self._supply(boiling, feasible)
+        first_works, last_stage = self._expansions(supply, feasible)
+        swallowed = supply.density * self.first_displacement / (2 * pi)  # kg a radian
+        most_flow = minimum(self.flow_set_point, swallowed * self.max_speed)
+
+        def go_round(condensing: Expr) -> _Loop:
+            return self._go_round(boiling, condensing, supply, first_works, last_stage)
+
+        def condenser_power(loop: _Loop, flow: Expr) -> Expr:
+            return flow * (loop.heat_in + loop.pump_work - sum(loop.works))
+
+        def residuals(flow: Expr, condensing: Expr) -> list[Expr]:
+            loop = go_round(condensing)
+            allowed = minimum(most_flow, loop.evaporator.pinch_limited_flow(self.min_pinch))
+            area = loop.evaporator.area(minimum(flow, allowed), self._resistances(flow))
+            all_fans = (
+                self.air_temperature + condenser_power(loop, flow) / self.condenser_conductance
+            )
+            return [
+                # The flow rises until it meets a limit or the area is used up.
+                flow
+                - minimum(
+                    allowed, minimum(flow, allowed) * self.evaporator_area / maximum(area, 1e-12)
+                ),
+                condensing - clip(all_fans, coldest, boiling - LEAST_LIFT),
+            ]
+
+        flow, condensing = self.solve(
+            residuals,
+            Unknown("working fluid flow", most_flow, 1e-9 * most_flow, most_flow),
+            Unknown("condensing temperature", coldest, coldest, maximum(boiling, coldest + 1)),
+            when=feasible,
+        )
+
+        loop = go_round(condensing)
+        ratings = [self.first_rating, self.second_rating]
+        generators = [
+            (flow * work, rating) for work, rating in zip(loop.works, ratings, strict=False)
+        ]
+        losses = self.generator_efficiency, self.generator_no_load_loss
+        conductance = condenser_power(loop, flow) / (condensing - self.air_temperature)
+        return OperatingPoint(
+            feasible=all_of(feasible, condensing < boiling - LEAST_LIFT - 1e-6),
+            flow=flow,
+            evaporating_temperature=boiling,
+            condensing_temperature=condensing,
+            pinch=minimum(*loop.evaporator.differences(flow)),
+            speed=flow / swallowed,
+            heat_power=flow * loop.heat_in,
+            shaft_power=flow * sum(loop.works),
+            generated_power=sum(generator_output(*each, *losses) for each in generators),
+            generator_load=maximum(*(power / rating for power, rating in generators)),
+            pump_shaft_power=flow * loop.pump_work,
+            fan_power=FAN_BASE_POWER + FAN_POWER_PER_CONDUCTANCE * conductance,
+        )
+
+    def _supply(self, boiling: Expr, when: Expr) -> Vapour:
+        fluid, temperature = self.working_fluid, boiling + self.superheat
+        pressure, dew_density = fluid.saturation_pressure(boiling), fluid.dew_density(boiling)
+        ideal_density = pressure / (fluid.vapour.gas_constant * temperature)
+        density = self.solve(
+            lambda density: fluid.vapour(temperature, density).pressure / pressure - 1,
+            Unknown("supply density", ideal_density, 0.9 * ideal_density, 1.02 * dew_density),
+            when=when,
+        )
+        return fluid.vapour(temperature, density)
+
+    def _expansions(self, supply: Vapour, when: Expr) -> tuple[list[Expr], Expansion]:
+        """The work of any stage before the last, and the last, which alone feels the condenser."""
+        fluid, scroll = self.working_fluid, (self.volume_ratio, self.expander_efficiency)
+        first = expand(self, fluid, supply, *scroll, when)
+        if self.stages == 1:
+            return [], first
+
+        # At one speed, the displacements fix the density between the stages.
+        density = supply.density * self.first_displacement / self.second_displacement
+
+        def energy_balance(temperature: Expr) -> Expr:
+            between = fluid.vapour(temperature, density)
+            return between.enthalpy + first.work(between.pressure) - supply.enthalpy
+
+        guess = first.opened.temperature
+        temperature = self.solve(
+            energy_balance,
+            Unknown("temperature between the stages", guess, 0.7 * guess, 1.2 * supply.temperature),
+            when=when,
+        )
+        between = fluid.vapour(temperature, density)
+        return [first.work(between.pressure)], expand(self, fluid, between, *scroll, when)
+
+    def _go_round(
+        self,
+        boiling: Expr,
+        condensing: Expr,
+        supply: Vapour,
+        first_works: list[Expr],
+        last_stage: Expansion,
+    ) -> _Loop:
+        fluid = self.working_fluid
+        low_pressure, liquid = fluid.saturation_pressure(condensing), condensing - self.subcooling
+        works = [*first_works, last_stage.work(low_pressure)]
+        pump_work = (supply.pressure - low_pressure) / fluid.liquid_density(liquid)
+        pump_work /= self.feed_pump_efficiency
+
+        exhaust_superheat = supply.enthalpy - sum(works) - fluid.dew_enthalpy(condensing)
+        recovered = self.recuperator_effectiveness * maximum(exhaust_superheat, 0)
+        bubble = fluid.liquid_enthalpy(boiling)
+        feed = minimum(fluid.liquid_enthalpy(liquid) + pump_work + recovered, bubble)
+        # The liquid's heat capacity climbs towards boiling, so the pinch can lie halfway there.
+        halfway = (feed + bubble) / 2
+        stations = [
+            Station(feed, fluid.liquid_temperature(feed)),
+            Station(halfway, fluid.liquid_temperature(halfway)),
+            Station(bubble, boiling),
+            Station(fluid.dew_enthalpy(boiling), boiling),
+            Station(supply.enthalpy, supply.temperature),
+        ]
+        evaporator = Evaporator(self.fluid, self.inlet, stations)
+        return _Loop(works, pump_work, supply.enthalpy - feed, evaporator)
+
+    def _resistances(self, flow: Expr) -> list[Expr]:
+        source_share = maximum(self.inlet.mass_flow / self.rated_source_flow, 1e-9)
+        source_side = source_share**-FILM_EXPONENT / self.source_film
+        scale = maximum(flow / self.rated_flow, 1e-12) ** -FILM_EXPONENT
+        films = self.liquid_film, self.liquid_film, self.boiling_film, self.vapour_film
+        return [source_side + scale / film for film in films]
+
+    def _require_sound_hardware(self) -> None:
+        self.require(
+            self.generator_efficiency + self.generator_no_load_loss <= 1,
+            "generator_no_load_loss exceeds the loss at generator_efficiency; lower one of them",
+        )
+        if self.stages == 2:
+            self.require(
+                self.second_displacement >= self.first_displacement,
+                "the second scroll is smaller than the first; swap them, or set stages = 1",
+            )

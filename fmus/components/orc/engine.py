@@ -1,0 +1,126 @@
+"""The organic Rankine cycle as a part of a plant: it warms up, runs, derates and trips."""
+
+from fmus.components.common import share
+from fmus.components.orc.cycle import RankineCycle
+from fmus.declaration.ports import Outlet, Stream
+from fmus.declaration.variables import (
+    Alarm,
+    Consumption,
+    Gain,
+    Generation,
+    Input,
+    Loss,
+    Output,
+    Parameter,
+    State,
+    StoredEnergy,
+)
+from fmus.maths import Expr, all_of, maximum, minimum, not_, where
+
+HAND_OVER = 0.05
+"""Output phases in over this last share of the warm-up, which keeps the equations continuous."""
+
+
+class OrganicRankineCycle(RankineCycle):
+    """A recuperated, air-cooled organic Rankine cycle with one or two scroll expanders.
+
+    It holds its evaporating temperature and superheat, and cuts its flow to what the source
+    can boil.
+    """
+
+    min_load = share(0.3, "Share of the rated flow below which it trips", min=0.01)
+    start_time = Parameter(600, "s", "Time from cold to full output", min=1, max=36000)
+    start_heat = Parameter("1.5 kWh", "J", "Heat that a cold start takes", min=0, max=1e11)
+    cooling_time = Parameter(1800, "s", "Time constant of cooling at rest", min=10, max=1e6)
+    feed_drive_efficiency = share(0.85, "Feed pump's shaft over electric power", min=0.05)
+    source_pressure_loss = Parameter(
+        "30 kPa", "Pa", "Friction of the source at its rated flow", min=0, max=1e7
+    )
+
+    enable = Input(True, bool, "Command to run")
+
+    warmth = State("1", "Share of the start-up heat that the machine holds", tolerance=2e-4)
+
+    outlet = Outlet(RankineCycle.fluid, "Source outlet")
+    running = Output(bool, "Warming up or generating")
+    derated = Output(bool, "Running at less than the flow asked for")
+    tripped = Output(bool, "Enabled, but under the minimum load or of no net use")
+    flow = Output("kg/s", "Working fluid flow; 0 at rest")
+    evaporating_temperature = Output("K", "Evaporating temperature; the air's at rest")
+    condensing_temperature = Output("K", "Condensing temperature; the air's at rest")
+    pinch = Output("K", "Closest approach in the evaporator; 0 at rest", difference=True)
+    speed = Output("rad/s", "Speed of the scrolls")
+    heat_input = Output("W", "Heat taken from the source", mean=True)
+    net_power = Output("W", "Generation less feed pump and fans", mean=True)
+    gross_power = Generation("Generators")
+    feed_pump_power = Consumption("Feed pump")
+    fan_power = Consumption("Condenser fans")
+    feed_pump_work = Gain("Feed pump work that enters the cycle")
+    rejected_heat = Loss("Condenser")
+    generator_loss = Loss("Generator losses")
+    standstill_loss = Loss("Start-up heat, lost at rest")
+    stored_energy = StoredEnergy("Start-up heat held")
+    generator_overloaded = Alarm("A generator runs more than 15 % above its rating")
+    working_fluid_out_of_range = Alarm(
+        "The evaporating set point is too near the working fluid's critical point and was lowered"
+    )
+
+    def equations(self) -> None:
+        source = self.inlet
+        point = self.operating_point(when=self.enable)
+        pump_power = point.pump_shaft_power / self.feed_drive_efficiency
+        running = all_of(
+            point.feasible,
+            point.flow >= self.min_load * self.rated_flow,
+            point.generated_power > pump_power + point.fan_power,
+        )
+
+        def if_running(value: Expr, at_rest: Expr = 0) -> Expr:
+            return where(running, value, at_rest)
+
+        # A weak source stretches the start.
+        warming_pace = minimum(1 / self.start_time, point.heat_power / maximum(self.start_heat, 1))
+        starting = if_running(minimum((1 - self.warmth) / HAND_OVER, 1))
+        cooling = if_running(0, self.warmth / self.cooling_time)
+        self.integrate(self.warmth, rate=starting * if_running(warming_pace) - cooling, start=0)
+        starting = self.step_mean(starting)
+        generating = running - starting
+
+        cycle_heat, shaft_power, gross_power, fan_power = (
+            generating * if_running(power)
+            for power in (
+                point.heat_power,
+                point.shaft_power,
+                point.generated_power,
+                point.fan_power,
+            )
+        )
+        self.heat_input = cycle_heat + starting * if_running(warming_pace) * self.start_heat
+        self.gross_power, self.fan_power = gross_power, fan_power
+        self.feed_pump_power = if_running(pump_power)
+        self.net_power = gross_power - fan_power - self.feed_pump_power
+        self.feed_pump_work = if_running(point.pump_shaft_power)
+        self.rejected_heat = cycle_heat + self.feed_pump_work - shaft_power
+        self.generator_loss = shaft_power - gross_power
+        self.standstill_loss = cooling * self.start_heat
+        self.stored_energy = self.warmth * self.start_heat
+
+        friction = self.source_pressure_loss * (source.mass_flow / self.rated_source_flow) ** 2
+        self.outlet = Stream(
+            source.mass_flow,
+            source.enthalpy - if_running(self.heat_input / source.mass_flow),
+            source.pressure_loss + friction,
+        )
+
+        self.running = running
+        self.derated = all_of(running, point.flow < self.flow_set_point * (1 - 1e-6))
+        self.tripped = all_of(self.enable, not_(running))
+        self.flow, self.pinch = if_running(point.flow), if_running(point.pinch)
+        self.speed = if_running(point.speed)
+        air = self.air_temperature
+        self.evaporating_temperature = if_running(point.evaporating_temperature, air)
+        self.condensing_temperature = if_running(point.condensing_temperature, air)
+        self.generator_overloaded = all_of(running, point.generator_load > 1.15)
+        self.working_fluid_out_of_range = all_of(
+            self.enable, self.evaporating_set_point > self.working_fluid.max_temperature
+        )

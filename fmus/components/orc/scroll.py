@@ -1,0 +1,81 @@
+"""A hermetic scroll compressor run backwards, as an expander and its generator."""
+
+from typing import NamedTuple
+
+from fmus.declaration.component import Component
+from fmus.declaration.trace import Unknown
+from fmus.fluids.working import Vapour, WorkingFluid
+from fmus.maths import Expr, absolute
+
+COPELAND = {  # as expanders: swept cm³ a turn, and motor kW; Orosz (2012), Table A.1
+    "ZR18": (8.5, 1.1),
+    "ZR22": (10.2, 1.4),
+    "ZR26": (12.0, 1.6),
+    "ZR34": (15.4, 2.1),
+    "ZR47": (21.4, 2.9),
+    "ZR54": (24.4, 3.4),
+    "ZR57": (25.7, 3.5),
+    "ZR61": (27.5, 3.8),
+    "ZR68": (31.0, 4.2),
+    "ZR72": (32.7, 4.5),
+    "ZR81": (35.9, 5.0),
+    "ZR94": (42.3, 5.8),
+    "ZR125": (55.7, 7.8),
+    "ZR144": (64.3, 9.7),
+}
+
+
+def catalogue(stage: str) -> dict[str, dict[str, float]]:
+    """The Copeland table as presets for the parameters of one stage."""
+    return {
+        model: {f"{stage}_displacement": volume / 1e6, f"{stage}_rating": power * 1e3}
+        for model, (volume, power) in COPELAND.items()
+    }
+
+
+class Expansion(NamedTuple):
+    """A pocket of vapour, from its sealing to its opening onto the exhaust."""
+
+    supply: Vapour
+    opened: Vapour
+    efficiency: Expr
+
+    def work(self, exhaust_pressure: Expr) -> Expr:
+        """Shaft work in J/kg: isentropic to the built-in volume, then at constant volume.
+
+        The second part gains less than a matched machine would if the pocket opens above the
+        exhaust pressure (under-expansion), and costs work if it opens below (over-expansion).
+        """
+        opened = self.opened
+        ideal = self.supply.enthalpy - opened.enthalpy
+        ideal += (opened.pressure - exhaust_pressure) / opened.density
+        return ideal - (1 - self.efficiency) * absolute(ideal)
+
+
+def expand(
+    part: Component,
+    fluid: WorkingFluid,
+    supply: Vapour,
+    volume_ratio: Expr,
+    efficiency: Expr,
+    when: Expr,
+) -> Expansion:
+    density = supply.density / volume_ratio
+    guess = supply.temperature * volume_ratio**-0.08
+    temperature = part.solve(
+        lambda temperature: fluid.vapour(temperature, density).entropy - supply.entropy,
+        Unknown("temperature in the opening pocket", guess, 0.5 * guess, supply.temperature + 1),
+        when=when,
+    )
+    return Expansion(supply, fluid.vapour(temperature, density), efficiency)
+
+
+def generator_output(
+    shaft_power: Expr, rating: Expr, rated_efficiency: Expr, no_load_loss: Expr
+) -> Expr:
+    """Electric power, after a fixed loss and one that grows with the square of the load.
+
+    `rating` is a shaft power, and `no_load_loss` a share of it.
+    """
+    load = shaft_power / rating
+    return rating * (load - no_load_loss - (1 - rated_efficiency - no_load_loss) * load**2)

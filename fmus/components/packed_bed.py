@@ -1,0 +1,188 @@
+"""An upright tank of rock and pore fluid, after Orosz (2012), section 4.4.3."""
+
+from itertools import pairwise
+from math import pi
+
+from fmus.components import common
+from fmus.components.correlations import GRAVITY
+from fmus.declaration.component import Component
+from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
+from fmus.declaration.variables import Count, Input, Loss, Output, Parameter, State, StoredEnergy
+from fmus.maths import Expr, any_of, clip, maximum, mean, sqrt, where
+from fmus.units import ZERO_CELSIUS
+
+
+class PackedBed(Component):
+    """A thermocline store of rock and fluid; at porosity 1, a plain stratified tank.
+
+    Fluid and rock have their own temperatures in each layer. Layer 1 is at the top.
+    """
+
+    fluid = Fluid()
+    nodes = Count(10, "Layers", min=2, max=200)
+
+    height = Parameter(2.2, "m", "Height of the bed", min=0.05, max=30)
+    diameter = Parameter(1.2, "m", "Diameter of the bed", min=0.05, max=60)
+    porosity = common.share(0.3, "Share of the volume that is fluid", min=0.1)
+    rock_diameter = Parameter(0.019, "m", "Size of the stones", min=0.001, max=0.3)
+    rock_density = Parameter(2640, "kg/m3", "Density of a stone", min=100, max=20000)
+    rock_heat_capacity = Parameter(810, "J/(kg.K)", "Heat capacity of rock", min=100, max=5000)
+    rock_conductivity = Parameter(6.35, "W/(m.K)", "Conductivity of rock", min=0.05, max=500)
+    insulation = Parameter(3.52, "m2.K/W", "Resistance of wall, lid and base", min=0.01, max=1e12)
+    conduction = Parameter(True, bool, "Whether heat is conducted between layers")
+    closed_loop = Parameter(
+        False, bool, "Whether the outlet feeds a pump whose flow returns here within the step"
+    )
+    fill_temperature = common.fill_temperature()
+    initial_temperature = common.initial_temperature()
+
+    inlet = Inlet(fluid)
+    upward = Input(False, bool, "Whether the flow enters at the bottom", optional=True)
+    air_temperature = common.air_temperature()
+
+    fluid_enthalpy = State("J/kg", "Pore fluid", size=nodes, tolerance=common.ENTHALPY_TOLERANCE)
+    rock_temperature = State("K", "Rock", size=nodes, tolerance=0.3)
+
+    outlet = Outlet(fluid)
+    temperature = Output("K", "Fluid in each layer, from the top", size=nodes)
+    top_temperature = Output("K", "Fluid in the top layer")
+    bottom_temperature = Output("K", "Fluid in the bottom layer")
+    heat_loss = Loss("Store's wall, lid and base")
+    stored_energy = StoredEnergy("Heat in fluid and rock")
+    fluid_out_of_range = common.fluid_out_of_range()
+
+    def equations(self) -> None:
+        fluid, inlet = self.fluid, self.inlet
+        enthalpies, rocks = self.fluid_enthalpy, self.rock_temperature
+        temperatures = [fluid.temperature(enthalpy) for enthalpy in enthalpies]
+        typical = mean(temperatures)
+        section, thickness = pi / 4 * self.diameter**2, self.height / self.nodes
+        fluid_mass = self.porosity * section * thickness * fluid.density(self.fill_temperature)
+        rock_volume = (1 - self.porosity) * section * thickness
+        rock_capacity = self.rock_density * self.rock_heat_capacity
+        mass_flux = inlet.mass_flow / section
+
+        # Per volume of rock, so that a tank without any needs no case of its own.
+        exchange = self.coefficient(6 / self.rock_diameter * self._stone_film(typical, mass_flux))
+        to_rock = [exchange * (t - rock) for t, rock in zip(temperatures, rocks, strict=True)]
+
+        areas = [pi * self.diameter * thickness] * self.nodes
+        areas[0], areas[-1] = areas[0] + section, areas[-1] + section
+        to_air = [
+            area / self.insulation * (temperature - self.air_temperature)
+            for area, temperature in zip(areas, temperatures, strict=True)
+        ]
+
+        leaving = where(self.upward, enthalpies[0], enthalpies[-1])
+        heat_capacity = fluid_mass * fluid.heat_capacity(self.fill_temperature)
+        drift = self._hand_over(leaving, self.nodes * (heat_capacity + rock_volume * rock_capacity))
+        downwards = self._carried_down(inlet.enthalpy + drift)
+        conductance = self.coefficient(self._conductivity(typical) * section / thickness)
+        for face, (above, below) in enumerate(pairwise(temperatures), start=1):
+            downwards[face] += conductance * (above - below)
+            overturn = section * self._overturning_flux((below - above) / thickness, typical)
+            downwards[face] += overturn * (enthalpies[face - 1] - enthalpies[face])
+
+        self.integrate(
+            enthalpies,
+            rate=[
+                (downwards[i] - downwards[i + 1] - rock_volume * to_rock[i] - to_air[i])
+                / fluid_mass
+                for i in range(self.nodes)
+            ],
+            start=fluid.enthalpy(self.initial_temperature),
+        )
+        self.integrate(
+            rocks, rate=[heat / rock_capacity for heat in to_rock], start=self.initial_temperature
+        )
+
+        self.temperature = temperatures
+        self.top_temperature, self.bottom_temperature = temperatures[0], temperatures[-1]
+        self.heat_loss = sum(to_air)
+        self.stored_energy = fluid_mass * sum(enthalpies)
+        self.stored_energy += rock_volume * rock_capacity * (sum(rocks) - self.nodes * ZERO_CELSIUS)
+        self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, temperatures))
+
+    def _hand_over(self, leaving: Expr, heat_capacity: Expr) -> Expr:
+        """Set the outlet, and return the enthalpy by which the inlet follows it within the step.
+
+        In a closed loop the pump has already drawn this step's fluid, at the temperature that the
+        store last reported. So the store holds the loop's enthalpy rise over the step, not its
+        inlet temperature: the inlet drifts as the outlet does, and no energy is made or lost.
+        That fails once a step's flow flushes the whole store, and is faded out before then.
+        """
+        fluid, inlet = self.fluid, self.inlet
+        swept = inlet.mass_flow * fluid.heat_capacity(self.fill_temperature) * self.step_size
+        following = self.closed_loop * clip(3 - 2 * swept / heat_capacity, 0, 1)
+        reported = self.memory(start=fluid.enthalpy(self.initial_temperature))
+        drift = following * (leaving - reported.value)
+        mean_leaving = self.step_mean(leaving)
+        reported.next = mean_leaving + following * (leaving - mean_leaving)
+
+        friction = self._pressure_gradient(fluid.temperature(mean(self.fluid_enthalpy)))
+        self.outlet = Stream(
+            inlet.mass_flow, leaving - drift, inlet.pressure_loss + friction * self.height
+        )
+        self.outlet_temperature = fluid.temperature(reported.next)
+        return drift
+
+    def _carried_down(self, entering: Expr) -> list[Expr]:
+        """The enthalpy flow down through each face, from the lid to the base.
+
+        Each layer has a slope, limited as by van Leer: of second order, and without overshoot.
+        """
+        enthalpies = self.fluid_enthalpy
+        steps = [below - above for above, below in pairwise(enthalpies)]
+        half_slopes = [0, *(_half_slope(*pair) for pair in pairwise(steps)), 0]
+        layers = list(zip(enthalpies, half_slopes, strict=True))
+        from_above = [entering, *(enthalpy + half_slope for enthalpy, half_slope in layers)]
+        from_below = [*(enthalpy - half_slope for enthalpy, half_slope in layers), entering]
+        up = self.inlet.mass_flow * self.upward
+        down = self.inlet.mass_flow - up
+        return [down * a - up * b for a, b in zip(from_above, from_below, strict=True)]
+
+    def _stone_film(self, temperature: Expr, mass_flux: Expr) -> Expr:
+        """Wakao and Kaguei's coefficient, in series with conduction inside the stone."""
+        fluid, size = self.fluid, self.rock_diameter
+        reynolds = mass_flux * size / fluid.viscosity(temperature)
+        nusselt = 2 + 1.1 * reynolds**0.6 * fluid.prandtl(temperature) ** (1 / 3)
+        film = nusselt * fluid.conductivity(temperature) / size
+        return film / (1 + film * size / (10 * self.rock_conductivity))
+
+    def _conductivity(self, temperature: Expr) -> Expr:
+        """Of the bed at rest: the geometric mean of fluid and rock, by volume."""
+        ratio = self.fluid.conductivity(temperature) / self.rock_conductivity
+        return self.conduction * self.rock_conductivity * ratio**self.porosity
+
+    def _ergun(self, temperature: Expr) -> tuple[Expr, Expr]:
+        """a and b in: pressure gradient = a·G + b·G², for a mass flux G."""
+        solid, density = (1 - self.porosity) / self.rock_diameter, self.fluid.density(temperature)
+        inertial = solid / self.porosity**3 / density
+        return 150 * solid * self.fluid.viscosity(temperature) * inertial, 1.75 * inertial
+
+    def _pressure_gradient(self, temperature: Expr) -> Expr:
+        viscous, inertial = self._ergun(temperature)
+        mass_flux = self.inlet.mass_flow / (pi / 4 * self.diameter**2)
+        return (viscous + inertial * mass_flux) * mass_flux
+
+    def _overturning_flux(self, inversion: Expr, temperature: Expr) -> Expr:
+        """The mass flux that two layers swap when the lower is warmer, by `inversion` K/m.
+
+        Plumes as tall as the tank's radius rise and sink, each in half the section, as fast as
+        buoyancy can push them through the rock or, with no rock, against their own inertia.
+        """
+        fluid, plume = self.fluid, self.diameter / 2
+        density = fluid.density(temperature)
+        viscous, inertial = self._ergun(temperature)
+        viscous += 32 * fluid.viscosity(temperature) / (density * plume**2)
+        inertial += 1 / (density * plume)
+        weight = GRAVITY * density * maximum(fluid.expansivity(temperature), 0) * plume / 2
+        viscous, inertial, weight = map(self.coefficient, (viscous, inertial, weight))
+        push = weight * maximum(inversion, 0)
+        plume_flux = 2 * push / (viscous + sqrt(viscous**2 + 4 * inertial * push))
+        return plume_flux / 2 * plume * self.nodes / self.height
+
+
+def _half_slope(step_above: Expr, step_below: Expr) -> Expr:
+    product = step_above * step_below
+    return where(product > 1e-12, product / (step_above + step_below), 0)

@@ -1,0 +1,100 @@
+"""The way of the sun's beam from the sky to a trough's receiver."""
+
+from math import pi
+from typing import NamedTuple
+
+from fmus.components.common import share
+from fmus.declaration.component import Component
+from fmus.declaration.variables import Consumption, Gain, Input, Loss, Output, Parameter
+from fmus.maths import Expr, arccos, clip, cos, exp, maximum, minimum, sin, sqrt, where
+
+_GRAZING_DECAY = 0.041 * 180 / pi  # per radian; Orosz (2012), eq. 4.5
+
+
+class _Orientation(NamedTuple):
+    incidence_cosine: Expr
+    rotation_cosine: Expr
+    """Of the aperture's turn from level, seen along the rows."""
+
+
+class TroughOptics(Component):
+    """The mirrors and tracker of parallel rows of troughs. A subclass adds the receiver."""
+
+    length = Parameter(30, "m", "Length of a row", min=0.5, max=2000)
+    width = Parameter(2.5, "m", "Width of the aperture", min=0.1, max=10)
+    rows = Parameter(1, int, "Rows, side by side and sharing the flow", min=1, max=1000)
+    row_spacing = Parameter(7.5, "m", "Distance between the rows' axes", min=0.1, max=100)
+    tracking = Parameter(
+        "north-south-axis",
+        ("north-south-axis", "east-west-axis", "two-axis"),
+        "How the aperture follows the sun, named by its level axis",
+    )
+    focal_length = Parameter(0.5, "m", "Focal length", min=0.02, max=5)
+    reflectance = share(0.91, "Reflectance of a clean mirror")
+    intercept_factor = share(0.9, "Share of the reflected beam that meets the receiver")
+    cleanliness = share(0.96, "Share of the beam that soiling leaves")
+    incidence_linear = Parameter(0, "1", "a in the modifier 1 + (aθ + bθ²)/cos θ", min=-2, max=2)
+    incidence_quadratic = Parameter(0, "1", "b in that modifier, θ in radians", min=-2, max=2)
+    grazing_loss = share(0, "Shade of the receiver's supports at 90° incidence")
+    tracker_demand = Parameter(50 / 75, "W/m2", "Tracker power per aperture", min=0, max=50)
+
+    dni = Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
+    sun_zenith = Input(0, "rad", "Apparent zenith angle of the sun", min=0, max=pi)
+    sun_azimuth = Input(pi, "rad", "Azimuth of the sun, clockwise from north", min=-7, max=7)
+    focus = Input(1, "1", "Share of the mirrors in focus; 0 stows them", min=0, max=1)
+
+    aperture_area = Output("m2", "Aperture of all rows")
+    incidence_cosine = Output("1", "Cosine of the beam's angle to the aperture's normal")
+    sunlight = Gain("Direct sunlight, DNI × aperture")
+    cosine_loss = Loss("Slant of the aperture to the beam")
+    unfocused_loss = Loss("Mirrors stowed or defocused")
+    shading_loss = Loss("Row shading and end loss")
+    tracker_power = Consumption("Tracker")
+
+    def concentrate(self) -> Expr:
+        """Set the optical outputs, and return the power in W that the working mirrors send on."""
+        self.require(
+            (self.rows == 1) + (self.row_spacing >= self.width),
+            "row_spacing is less than width, so the rows would collide; set them further apart",
+        )
+        incidence_cosine, rotation_cosine = self._orientation()
+        self.aperture_area = self.length * self.width * self.rows
+        self.incidence_cosine = incidence_cosine
+
+        self.sunlight = self.dni * self.aperture_area
+        on_aperture = where(self.sun_zenith < pi / 2, self.sunlight * incidence_cosine, 0)
+        in_focus = on_aperture * self.focus
+        unshaded = in_focus * self._unshaded(rotation_cosine) * self._short_of_end(incidence_cosine)
+        self.cosine_loss = self.sunlight - on_aperture
+        self.unfocused_loss = on_aperture - in_focus
+        self.shading_loss = in_focus - unshaded
+        self.tracker_power = self.tracker_demand * self.aperture_area * (self.focus > 0)
+        return unshaded
+
+    def mirror_efficiency(self) -> Expr:
+        """The share of what `concentrate` returned that reaches the glass."""
+        angle = arccos(self.incidence_cosine)
+        slope = self.incidence_linear + self.incidence_quadratic * angle
+        modifier = 1 + slope * angle / maximum(self.incidence_cosine, 1e-6)
+        modifier -= self.grazing_loss * exp(-_GRAZING_DECAY * (pi / 2 - angle))
+        return self.reflectance * self.cleanliness * self.intercept_factor * clip(modifier, 0, 1)
+
+    def _orientation(self) -> _Orientation:
+        up, level = cos(self.sun_zenith), sin(self.sun_zenith)
+        north = level * cos(self.sun_azimuth)
+        along_axis_squared = self.tracking.select(
+            {"north-south-axis": north**2, "east-west-axis": level**2 - north**2, "two-axis": 0}
+        )
+        incidence_cosine = sqrt(clip(1 - along_axis_squared, 1e-12, 1))
+        return _Orientation(incidence_cosine, maximum(up, 0) / incidence_cosine)
+
+    def _unshaded(self, rotation_cosine: Expr) -> Expr:
+        """The row nearest the sun is clear; each other row is shaded by its neighbour."""
+        behind = minimum(rotation_cosine * self.row_spacing / self.width, 1)
+        return (1 + (self.rows - 1) * behind) / self.rows
+
+    def _short_of_end(self, incidence_cosine: Expr) -> Expr:
+        """A slanting beam is reflected along the row, and some of it past the receiver's end."""
+        mean_distance = self.focal_length + self.width**2 / (48 * self.focal_length)
+        tangent = sqrt(1 - incidence_cosine**2) / incidence_cosine
+        return maximum(1 - tangent * mean_distance / self.length, 0)
