@@ -1,0 +1,108 @@
+"""The sun's position, fast enough to be asked for at every step of a year."""
+
+import datetime
+import math
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from weather.errors import WeatherError
+
+Array: TypeAlias = NDArray[np.float64]
+
+DAY = 86400.0
+_NODE_SPACING = DAY / 4
+_SITE_RANGES = {
+    "latitude": (-90, 90),
+    "longitude": (-180, 180),
+    "altitude": (-500, 9000),
+    "utc_offset": (-12, 14),
+}
+
+
+@dataclass(frozen=True)
+class Site:
+    """Degrees north and east, metres above the sea, and the hours that local time is ahead."""
+
+    name: str
+    latitude: float
+    longitude: float
+    altitude: float
+    utc_offset: float
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in _SITE_RANGES.items():
+            if not low <= (value := getattr(self, name)) <= high:
+                raise WeatherError(f"{name} {value:g} is outside {low} to {high}; correct it")
+
+    @property
+    def time_zone(self) -> datetime.timezone:
+        return datetime.timezone(datetime.timedelta(minutes=round(60 * self.utc_offset)))
+
+
+class SunPath:
+    """pvlib's solar position at times in seconds from `origin`, which is local standard time.
+
+    Declination and the equation of time change slowly, so pvlib is asked for them four times a
+    day, and geometry does the rest.
+    """
+
+    def __init__(self, site: Site, origin: pd.Timestamp, span: float) -> None:
+        from pvlib.atmosphere import alt2pres
+        from pvlib.solarposition import spa_python
+
+        self._nodes = np.arange(-DAY, span + 2 * DAY, _NODE_SPACING)
+        times = origin.tz_localize(site.time_zone) + pd.to_timedelta(self._nodes, unit="s")
+        position = spa_python(times, site.latitude, site.longitude, site.altitude)
+        self._sine = math.sin(math.radians(site.latitude))
+        self._cosine = math.cos(math.radians(site.latitude))
+        self._millibars = alt2pres(site.altitude) / 100
+
+        zenith, azimuth = np.radians(position[["zenith", "azimuth"]].to_numpy().T)
+        east, north = np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth)
+        to_equator, to_pole = self._turn(np.cos(zenith), -north)
+        self._declination_sine = to_pole
+        self._hour_angle_lead = np.unwrap(np.arctan2(-east, to_equator) - self._spin(self._nodes))
+
+    def __call__(self, times: Array) -> tuple[Array, Array]:
+        """The apparent zenith, and the azimuth clockwise from north, in radians."""
+        from pvlib.spa import atmospheric_refraction_correction
+
+        to_pole = np.interp(times, self._nodes, self._declination_sine)
+        hour_angle = np.interp(times, self._nodes, self._hour_angle_lead) + self._spin(times)
+        radius = np.sqrt(1 - to_pole**2)
+        up, south = self._turn(radius * np.cos(hour_angle), to_pole)
+        elevation = np.degrees(np.arcsin(np.clip(up, -1, 1)))
+        with np.errstate(divide="ignore", invalid="ignore"):  # its pole is far below the horizon
+            bending = atmospheric_refraction_correction(self._millibars, 12, elevation, 0.5667)
+        zenith = np.radians(np.maximum(90 - elevation - np.nan_to_num(bending), 0))
+        return zenith, np.pi + np.arctan2(radius * np.sin(hour_angle), south)
+
+    def _turn(self, first: Array, second: Array) -> tuple[Array, Array]:
+        """From (up, south) to (equator, pole) in the meridian's plane. It is its own inverse."""
+        return (
+            self._cosine * first + self._sine * second,
+            self._sine * first - self._cosine * second,
+        )
+
+    @staticmethod
+    def _spin(times: Array) -> Array:
+        return 2 * np.pi / DAY * times
+
+
+def incidence_cosine(tracking: str, zenith: Array, azimuth: Array) -> Array:
+    """For an aperture that tracks about a level axis, or about two; 0 when the sun is down."""
+    from pvlib.tracking import singleaxis
+
+    axes = {"north-south-axis": 180, "east-west-axis": 90}
+    if tracking == "two-axis":
+        return (zenith < np.pi / 2).astype(float)
+    if tracking not in axes:
+        raise WeatherError(f"'{tracking}' is no tracking; choose {', '.join(axes)} or two-axis")
+    angles = singleaxis(
+        np.degrees(zenith), np.degrees(azimuth), axis_azimuth=axes[tracking], backtrack=False
+    )
+    return np.nan_to_num(np.cos(np.radians(angles["aoi"])))
