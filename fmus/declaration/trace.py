@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import casadi
 from casadi import SX
 
-from fmus.declaration.variables import Choice, Count, Output, Variable
+from fmus.declaration.variables import Choice, Output, Variable
 from fmus.errors import DeclarationError
 from fmus.maths import Expr
 
@@ -68,15 +68,10 @@ class Trace:
     requirements: list[tuple[Expr, str]] = field(default_factory=list)
     _varying: set[int] = field(default_factory=set)
 
-    def scalar_names(self, variable: Variable) -> list[str]:
-        size = variable.size
-        count = self.settings[size.name] if isinstance(size, Count) else size
-        if count is None:
-            return [variable.name]
-        return [f"{variable.name}[{index}]" for index in range(1, count + 1)]
-
     def add_symbols(self, group: list[Signal], variable: Variable) -> Any:
-        signals = [Signal(name, variable, SX.sym(name)) for name in self.scalar_names(variable)]
+        signals = [
+            Signal(name, variable, SX.sym(name)) for name in variable.scalar_names(self.settings)
+        ]
         group.extend(signals)
         symbols = [signal.value for signal in signals]
         if group is self.states:
@@ -89,7 +84,7 @@ class Trace:
         return not self._varying.isdisjoint(symbols_in(*values))
 
     def assign(self, output: Output, value: Any) -> None:
-        names = self.scalar_names(output)
+        names = output.scalar_names(self.settings)
         scalars = _scalars(value, len(names), f"output '{output.name}'")
         if output.mean:
             scalars = [self.step_mean(scalar) for scalar in scalars]

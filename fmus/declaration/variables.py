@@ -1,6 +1,7 @@
 """The declarations: each gives a name its unit, bounds, default and description, once."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -12,6 +13,8 @@ Kind: TypeAlias = str | type[bool] | type[int] | tuple[str, ...]
 """What a variable holds: a real number in this SI unit, a bool, an int, or one of these words."""
 
 ValueType: TypeAlias = Literal["Real", "Integer", "Boolean", "Enumeration"]
+
+_WORD = re.compile(r"[A-Za-z][\w-]*", re.ASCII)
 
 
 class Declaration:
@@ -71,6 +74,10 @@ class Variable(Declaration):
         if self.unit:
             self.type = "Real"
         elif self.options:
+            if odd := [word for word in self.options if not _WORD.fullmatch(str(word))]:
+                raise DeclarationError(
+                    f"{odd[0]!r} is no word; use a letter, then letters, digits, - and _"
+                )
             self.type, self.min, self.max = "Enumeration", 1, len(self.options)
         elif kind is bool:
             self.type, self.min, self.max = "Boolean", 0, 1
@@ -83,6 +90,13 @@ class Variable(Declaration):
     def is_temperature(self) -> bool:
         return self.unit == "K" and not self.difference
 
+    def scalar_names(self, settings: Mapping[str, Any]) -> list[str]:
+        """Its name, or for a list each element's, counted from 1."""
+        count = settings[self.size.name] if isinstance(self.size, Count) else self.size
+        if count is None:
+            return [self.name]
+        return [f"{self.name}[{index}]" for index in range(1, count + 1)]
+
     def number(self, value: Any) -> float:
         """A checked value as the FMU holds it."""
         return self.options.index(value) + 1.0 if self.options else float(value)
@@ -92,7 +106,7 @@ class Settable(Variable, Setting):
     """A variable that the user or the importer gives a value."""
 
     def __init__(self, default: Any, kind: Kind, description: str, **bounds: Any) -> None:
-        super().__init__(kind, description, **bounds)
+        super().__init__(kind, description, size=None, **bounds)
         try:
             self.default = self.read(default)
         except SettingError as error:

@@ -1,0 +1,51 @@
+"""Load a scenario, simulate it as coupled FMUs, and get the results as pandas objects.
+
+>>> import cosim
+>>> result = cosim.run("reference", weather="miami", days=2, overrides={"collector.length": 40})
+>>> result.summary["aperture_m2"]
+100.0
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cosim.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from cosim.export import export_fmus
+    from cosim.results.result import Result, load_result
+    from cosim.scenario.loading import Scenario, load
+    from cosim.simulation import Simulation, run
+
+__all__ = [
+    "InputError",
+    "Result",
+    "RunError",
+    "Scenario",
+    "Simulation",
+    "export_fmus",
+    "load",
+    "load_result",
+    "run",
+]
+
+_HOMES = {
+    "Result": "results.result",
+    "Scenario": "scenario.loading",
+    "Simulation": "simulation",
+    "export_fmus": "export",
+    "load": "scenario.loading",
+    "load_result": "results.result",
+    "run": "simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `heliocosim --help` does not wait for pandas."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cosim' has no attribute '{name}'")
+    return getattr(import_module(f"cosim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,240 @@
+"""The `heliocosim` command. Each command imports what it needs, so that `--help` is quick."""
+
+import io
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+import cosim
+from cosim.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Simulate small solar thermal plants as coupled FMUs.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class SeriesFormat(StrEnum):
+    PARQUET = "parquet"
+    CSV = "csv"
+
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A TOML file, reference or average-day.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="PART.NAME=VALUE",
+        help='Change a setting. A bare number is SI; "150 degC" works. Repeatable.',
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what was written before.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"heliocosim {version('heliocosim')}")
+        raise typer.Exit
+
+
+@app.callback(invoke_without_command=True)
+def _options(
+    context: typer.Context,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+@app.command()
+def run(
+    scenario: ScenarioName = "reference",
+    weather: Annotated[
+        str | None,
+        typer.Option(
+            metavar="W", help="A TMY2, TMY3 or EPW file; greensboro, miami or sand-point."
+        ),
+    ] = None,
+    settings: Settings = None,
+    step: Annotated[str | None, typer.Option(metavar="SECONDS", help="From 1 to 3600.")] = None,
+    start: Annotated[str | None, typer.Option(metavar="MM-DD", help="The first day.")] = None,
+    days: Annotated[int | None, typer.Option(metavar="N", help="How many days to run.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the summary and the time series here.")
+    ] = None,
+    format: Annotated[SeriesFormat, typer.Option(help="Of the series.")] = SeriesFormat.PARQUET,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Build a plant's FMUs, step them through the weather, and print the yield."""
+    from cosim.results.result import check_result_folder
+    from cosim.results.tables import run_report
+
+    overrides = _overrides(settings)
+    if out:
+        check_result_folder(out, overwrite)
+    else:
+        overrides.setdefault("simulation.record_interval", "86400")  # nobody will see the series
+    with _progress() as show, redirect_stdout(sys.stderr):  # users' components may print
+        loaded = cosim.load(
+            scenario, weather=weather, overrides=overrides, step=step, start=start, days=days
+        )
+        with cosim.Simulation(loaded) as simulation:
+            result = simulation.run(show)
+    if out:
+        result.save(out, format=format.value, overwrite=overwrite)
+    _print(result.summary, run_report(loaded.name, result.summary), as_json)
+    if out:
+        _say(f"Saved in {out}")
+
+
+@app.command()
+def init(
+    scenario: ScenarioName,
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The file to write.")],
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a commented copy of a scenario to edit."""
+    from cosim.publishing import publishing
+    from cosim.scenario.template import commented_copy
+
+    with publishing(file.parent, [file.name], overwrite) as staging:
+        (staging / file.name).write_text(commented_copy(scenario), encoding="utf-8")
+    _say(f"Wrote {file}. Edit it, then give it to heliocosim run.")
+
+
+@app.command()
+def export(
+    scenario: ScenarioName,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the FMUs.")],
+    settings: Settings = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write each part as an FMI 2.0 Co-Simulation FMU."""
+    loaded = cosim.load(scenario, overrides=_overrides(settings))
+    for file in cosim.export_fmus(loaded, out, overwrite=overwrite):
+        print(file)
+
+
+@app.command()
+def weather(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Or greensboro, miami, sand-point.")],
+    as_json: AsJson = False,
+) -> None:
+    """Check a weather file, and show its site and monthly sums."""
+    from cosim.results.summary import weather_summary
+    from cosim.results.tables import weather_report
+    from cosim.scenario.conditions import WeatherSpec
+
+    summary = weather_summary(WeatherSpec({"source": file}).load())
+    _print(summary, weather_report(summary), as_json)
+
+
+@app.command()
+def parts(
+    type_name: Annotated[
+        str | None, typer.Argument(metavar="[TYPE]", help="A type of part, or FILE.py:Class.")
+    ] = None,
+) -> None:
+    """List the types of part, or show one's settings, inputs and outputs."""
+    from rich.console import Console
+    from rich.markdown import Markdown
+
+    from cosim.reference import part_reference
+    from cosim.scenario.parts import PART_TYPES, find_type
+    from fmus import SettingError
+
+    if type_name is None:
+        for name, cls in PART_TYPES.items():
+            print(f"{name:22}{(cls.__doc__ or '').splitlines()[0]}")
+        return
+    try:
+        page = part_reference(*find_type(type_name, Path.cwd()))
+    except SettingError as error:
+        raise InputError(str(error)) from None
+    if sys.stdout.isatty():
+        Console().print(Markdown(page))
+    else:
+        print(page, end="")
+
+
+def main() -> NoReturn:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an ASCII console has no ² or °
+    try:
+        sys.exit(app(prog_name="heliocosim", standalone_mode=False))
+    except InputError as error:
+        _fail(str(error), 2)
+    except RunError as error:
+        _fail(str(error), 1)
+    except MemoryError:
+        _fail("out of memory; set a longer simulation.record_interval", 1)
+    except Exception as error:
+        from fmus import BuildError
+
+        if isinstance(error, BuildError):
+            _fail(str(error), 1)
+        if not hasattr(error, "format_message"):  # typer keeps its usage errors' class private
+            raise
+        _fail(f"{error.format_message().rstrip('.')}; see heliocosim --help", 2)
+
+
+def _overrides(settings: list[str] | None) -> dict[str, object]:
+    overrides: dict[str, object] = {}
+    for setting in settings or []:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: no value is given; write --set collector.length=40")
+        overrides[name.strip()] = value.strip().strip("\"'")
+    return overrides
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[float], None]]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Building FMUs", total=None)
+        yield lambda share: bar.update(task, description="Stepping", total=1, completed=share)
+
+
+def _print(summary: dict[str, Any], report: Iterator[Any], as_json: bool) -> None:
+    from rich.console import Console
+
+    if as_json:
+        print(json.dumps(summary, indent=2, allow_nan=False))
+    else:
+        console = Console(highlight=False)
+        for block in report:
+            console.print(block, soft_wrap=not hasattr(block, "columns"))
+    for warning in summary["warnings"]:
+        _say(f"warning: {warning}")
+
+
+def _say(message: str) -> None:
+    """On one line, with any control character in a user's text spelt out."""
+    print(re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], message), file=sys.stderr)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    _say(f"error: {message}")
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""The master: Python plans a Gauss-Seidel sweep, and a C loop runs it."""

@@ -1,0 +1,84 @@
+"""Keep a run's rows, at the interval asked for, and each day's totals from every step."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from cosim.scenario.wiring import End
+from fmus import Output
+from weather.sun import DAY, Array
+
+
+class Recorder:
+    """Rows go into the array from `buffer`, and are then handed to `commit`.
+
+    Over a longer recording interval, step means and Booleans are averaged and the rest are taken
+    at its end. `integrals`, `rises` and `day_ends` have a row for each day.
+    """
+
+    def __init__(
+        self,
+        columns: Mapping[End, Output],
+        initial: Array,
+        start_time: float,
+        steps: int,
+        days: int,
+        stride: int,
+    ) -> None:
+        self.columns, self.initial, self.steps = columns, initial.copy(), 0
+        self._start_time, self._stride = start_time, stride
+        self._is_boolean = np.array([each.type == "Boolean" for each in columns.values()])
+        self._is_averaged = self._is_boolean | [each.mean for each in columns.values()]
+        self._latest = np.where(self._is_boolean, 0, initial)
+        self._rows = np.zeros((-(-steps // stride), len(columns)))
+        self._ends = np.zeros(len(self._rows))
+        self._scratch = np.empty((0, len(columns)))
+        self.days = 0
+        self.integrals, self.rises, self.day_ends = np.zeros((3, days, len(columns)))
+
+    def buffer(self, steps: int) -> Array:
+        if self._stride == 1:
+            return self._rows[self.steps : self.steps + steps]
+        if len(self._scratch) < steps:
+            self._scratch = np.empty((steps, len(self.columns)))
+        return self._scratch[:steps]
+
+    def commit(self, times: Array, rows: Array) -> None:
+        if not len(rows):
+            return
+        weighted = rows * np.diff(times)[:, None]
+        days, firsts, lasts = _runs(((times[:-1] - self._start_time) // DAY).astype(int))
+        self.integrals[days] += np.add.reduceat(weighted, firsts)
+        self.day_ends[days] = rows[lasts]
+        flags = np.vstack([self._latest[self._is_boolean], rows[:, self._is_boolean]])
+        rises = np.add.reduceat(np.diff(flags, axis=0) > 0, firsts, dtype=float)
+        self.rises[np.ix_(days, self._is_boolean)] += rises
+        self.days, self._latest = int(days[-1]) + 1, rows[-1].copy()
+
+        places, firsts, lasts = _runs((self.steps + np.arange(len(rows))) // self._stride)
+        self._ends[places] = times[1:][lasts]
+        if self._stride > 1:
+            sums = self._rows[places] + np.add.reduceat(weighted, firsts)
+            self._rows[places] = np.where(self._is_averaged, sums, rows[lasts])
+        self.steps += len(rows)
+
+    def series(self) -> pd.DataFrame:
+        """Indexed by the time at the end of each row's interval."""
+        count = -(-self.steps // self._stride)
+        rows, ends = self._rows[:count], self._ends[:count]
+        if self._stride > 1:
+            durations = np.diff(ends, prepend=self._start_time)
+            rows = rows / np.where(self._is_averaged, durations[:, None], 1)
+        frame = pd.DataFrame(rows, ends, list(map(str, self.columns)), copy=False)
+        for place, (name, output) in enumerate(self.columns.items()):
+            if output.options:
+                codes = rows[:, place].astype(int) - 1
+                frame[str(name)] = pd.Categorical.from_codes(codes, list(output.options))
+        return frame
+
+
+def _runs(labels: Array) -> tuple[Array, Array, Array]:
+    """Each run of equal labels: the label, and its first and last position."""
+    firsts = np.flatnonzero(np.diff(labels, prepend=-1))
+    return labels[firsts], firsts, np.append(firsts[1:], len(labels)) - 1

@@ -1,0 +1,125 @@
+"""The result of a run, in memory and as a folder."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from cosim.errors import InputError
+from cosim.publishing import check_free, publishing
+
+FORMAT_VERSION = 1
+
+_SUMMARY = "summary.json"
+_SERIES = {"parquet": "series.parquet", "csv": "series.csv"}
+_FILES = (*_SERIES.values(), _SUMMARY)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """`summary` is plain data, as `--json` prints it.
+
+    `series` has a column "part.name" for each output, in SI, and is indexed by the end of each
+    row's interval.
+    """
+
+    summary: dict[str, Any]
+    series: pd.DataFrame
+
+    @property
+    def monthly(self) -> pd.DataFrame:
+        """Sunlight, heat and electricity by month."""
+        months = pd.DataFrame(self.summary["monthly"])
+        return months.set_index("period").rename_axis("month") if len(months) else months
+
+    @property
+    def energy(self) -> pd.DataFrame:
+        """Where the energy went, from sunlight to the parasitic loads, in kWh."""
+        return pd.DataFrame(self.summary["energy"]).set_index("name")
+
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        format: Literal["parquet", "csv"] = "parquet",
+        overwrite: bool = False,
+    ) -> None:
+        """Write summary.json and the series. An earlier result is replaced only if `overwrite`."""
+        if format not in _SERIES:
+            raise InputError(f"'{format}' is no format for the series; choose parquet or csv")
+        with publishing(Path(folder), _FILES, overwrite) as staging:
+            file = staging / _SERIES[format]
+            if format == "csv":
+                _write_csv(self.series, file)
+            else:
+                self.series.to_parquet(file, use_dictionary=False)
+            words = self.series.select_dtypes("category").items()
+            about = {
+                "file": file.name,
+                "sha256": _checksum(file),
+                "categories": {name: list(column.cat.categories) for name, column in words},
+            }
+            text = json.dumps(self.summary | {"series": about}, indent=2, allow_nan=False)
+            (staging / _SUMMARY).write_text(text + "\n", encoding="utf-8")
+
+    def __repr__(self) -> str:
+        net, days = self.summary["net_electricity_kwh"], self.summary["days"]
+        return f"<Result: {net:.1f} kWh net; {days} days in {len(self.series)} rows>"
+
+
+def check_result_folder(folder: Path, overwrite: bool) -> None:
+    """Refuse before a run what `Result.save` would refuse after it."""
+    check_free(folder, _FILES, overwrite)
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Read what `Result.save` or `heliocosim run --out` wrote."""
+    file = Path(folder) / _SUMMARY
+    try:
+        summary = json.loads(file.read_bytes())
+        if summary["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{file}: its format is newer than this heliocosim reads; upgrade")
+        about = summary.pop("series")
+        file = file.with_name(about["file"])
+        if _checksum(file) != about["sha256"]:
+            raise InputError(f"{file}: changed or damaged since it was saved; restore it or rerun")
+        series = (
+            _read_csv(file, about["categories"]) if file.suffix == ".csv" else pd.read_parquet(file)
+        )
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}; give a folder that --out wrote") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{file}: not part of a heliocosim result; restore it or rerun") from None
+    return Result(summary, series)
+
+
+def _write_csv(series: pd.DataFrame, file: Path) -> None:
+    """pyarrow writes a year ten times faster than pandas, with every digit that matters."""
+    import pyarrow
+    import pyarrow.csv
+
+    table = pyarrow.Table.from_pandas(series, preserve_index=False)
+    whole_seconds = not series.index.microsecond.any()
+    times = [
+        time.isoformat(timespec="seconds" if whole_seconds else "milliseconds")
+        for time in series.index
+    ]
+    pyarrow.csv.write_csv(table.add_column(0, "time", pyarrow.array(times, "string")), str(file))
+
+
+def _read_csv(file: Path, categories: dict[str, list[str]]) -> pd.DataFrame:
+    series = pd.read_csv(file, index_col="time", float_precision="round_trip", na_filter=False)
+    series.index = pd.to_datetime(series.index, format="ISO8601").as_unit("ms")
+    words = {name: pd.CategoricalDtype(options) for name, options in categories.items()}
+    return series.astype(dict.fromkeys(series.columns, float) | words)
+
+
+def _checksum(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,0 +1,103 @@
+"""A summary as the short tables that the command line prints."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+_PERIOD_COLUMNS = {
+    "dni_kwh_per_m2": "DNI\nkWh/m²",
+    "collected_heat_kwh": "Collected\nkWh",
+    "gross_electricity_kwh": "Generated\nkWh",
+    "parasitic_electricity_kwh": "Parasitic\nkWh",
+    "net_electricity_kwh": "Net\nkWh",
+}
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    """Cells are Text, so that brackets in a user's names are not taken for markup."""
+    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, heading in enumerate(headings):
+        made.add_column(heading, justify="right" if index else "left")
+    for row in rows:
+        made.add_row(*map(Text, row))
+    return made
+
+
+def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType]:
+    site, step = summary["weather"], summary["scenario"]["simulation"]["step"]
+    yield Text(
+        f"{name} at {site['name']} ({site['latitude']:.2f}°, {site['longitude']:.2f}°): "
+        f"{summary['days']} days in {summary['steps']:,} steps of {step:g} s\n"
+    )
+    periodic = summary.get("periodic")
+    if periodic:
+        periods = [(str(day), row) for day, row in enumerate(periodic["daily"], start=1)]
+    else:
+        periods = [(row["period"], row) for row in summary["monthly"]]
+    rows = [[label, *(_figure(row[key]) for key in _PERIOD_COLUMNS)] for label, row in periods]
+    if not periodic:
+        rows.append(["All", *(_figure(summary[key]) for key in _PERIOD_COLUMNS)])
+    yield _table(["Day" if periodic else "Month", *_PERIOD_COLUMNS.values()], rows)
+    yield ""
+    cycle = periodic and periodic["cycle_days"]
+    if cycle:
+        which = "that day" if cycle == 1 else f"the mean of its cycle of {cycle} days"
+        yield Text(f"The plant settled on day {summary['days']}. What follows is for {which}.\n")
+    yield _table(["Where the energy went", "kWh", "%"], _energy_rows(summary))
+    yield ""
+    for flag, hours in summary["hours"].items():
+        if flag.endswith((".running", ".derated", ".tripped")) and hours:
+            yield Text(f"{flag}: {hours:,.1f} h, {summary['starts'][flag]:,.4g} times")
+    yield Text(f"Energy balance error: {summary['energy_balance_error']:.1e} of the collected heat")
+    yield Text(
+        f"Net electricity: {_figure(summary['net_electricity_kwh'])} kWh{' a day' if cycle else ''}, "
+        f"{summary['solar_to_electric_efficiency']:.2%} of the direct sunlight",
+        style="bold",
+    )
+
+
+def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
+    yield Text(
+        f"{summary['name']} ({summary['format']}): {summary['latitude']:.3f}° north, "
+        f"{summary['longitude']:.3f}° east, {summary['altitude']:g} m, UTC{summary['utc_offset']:+g}\n"
+    )
+    sums = "dni_kwh_per_m2", "tracked_beam_kwh_per_m2"
+    rows = [
+        [str(month["month"]), *(_figure(month[key]) for key in (*sums, "air_temperature_c"))]
+        for month in summary["monthly"]
+    ]
+    rows.append(["All", *(_figure(summary[key]) for key in sums)])
+    yield _table(["Month", "DNI\nkWh/m²", "Beam, north–south axis\nkWh/m²", "Air\n°C"], rows)
+
+
+def _energy_rows(summary: Mapping[str, Any]) -> Iterator[list[str]]:
+    gains = sum(line["kwh"] for line in summary["energy"] if line["role"] == "gain")
+    sunlight = summary["dni_kwh_per_m2"] * summary["aperture_m2"] or gains
+
+    def row(label: str, kwh: float) -> list[str]:
+        return [label, _figure(kwh), _figure(100 * kwh / sunlight) if sunlight else ""]
+
+    def rows(sign: str, *roles: str) -> Iterator[list[str]]:
+        alike: dict[str, float] = {}
+        for line in summary["energy"]:
+            if line["role"] in roles:
+                alike[line["description"]] = alike.get(line["description"], 0) + line["kwh"]
+        for description, kwh in sorted(alike.items(), key=lambda item: -item[1] * (sign == "+")):
+            yield row(f"{sign} {description}", kwh)
+
+    yield from rows("+", "gain")
+    yield from rows("−", "loss")
+    yield from rows("−", "storage", "coupling")
+    if max(summary["part_balance_errors"].values(), default=0) > 1e-6:
+        yield from rows("−", "residual")
+    yield row("= Generated", summary["gross_electricity_kwh"])
+    yield from rows("−", "consumption")
+    yield row("= Net electricity", summary["net_electricity_kwh"])
+
+
+def _figure(value: float) -> str:
+    return f"{value:z,.1f}"

@@ -1,0 +1,140 @@
+"""A scenario's [weather] and [simulation]: under what sky, from when, and in what steps."""
+
+import datetime
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cosim.errors import InputError
+from cosim.scenario.document import Document
+from fmus import Parameter, SettingError
+from weather import Site, Weather, WeatherError, average_day, read_weather
+from weather.files import SHIPPED_YEARS
+from weather.sun import DAY
+
+AVERAGE_DAY = "average-day"
+MOST_DAYS = 36600
+
+_SITE = {
+    "latitude": Parameter(0, "1", "Degrees north", min=-89, max=89),
+    "longitude": Parameter(0, "1", "Degrees east", min=-180, max=180),
+    "altitude": Parameter(0, "m", "Height above the sea", min=-500, max=7000),
+    "utc_offset": Parameter(0, "1", "Hours that standard time is ahead", min=-12, max=14),
+}
+_CLIMATE = {
+    "cloud_fraction": Parameter(0, "1", "Share of the beam that clouds take", min=0, max=1),
+    "min_temperature": Parameter(280, "K", "At sunrise", min=180, max=345),
+    "max_temperature": Parameter(300, "K", "In the afternoon", min=180, max=345),
+    "wind_speed": Parameter(2, "m/s", "All day", min=0, max=90),
+}
+_TIMING = {
+    "step": Parameter(300, "s", "Communication step", min=1, max=3600),
+    "days": Parameter(1, int, "Length of the run", min=1, max=MOST_DAYS),
+    "record_interval": Parameter(1, "s", "Time between rows of the series", min=1, max=DAY),
+    "until_periodic": Parameter(False, bool, "Repeat the day until it settles"),
+}
+
+
+@dataclass(frozen=True)
+class WeatherSpec:
+    """`table` is the checked [weather]. Nothing is read until `load`."""
+
+    table: Mapping[str, Any]
+    ready: Weather | None = None
+
+    def load(self) -> Weather:
+        if self.ready:
+            return self.ready
+        try:
+            if self.table["source"] != AVERAGE_DAY:
+                return read_weather(self.table["source"])
+            site = Site("Average day", **{name: self.table[name] for name in _SITE})
+            return average_day(site, **{name: self.table[name] for name in _CLIMATE})
+        except WeatherError as error:
+            raise InputError(str(error)) from None
+
+
+@dataclass(frozen=True)
+class Timing:
+    """What is None follows from the weather: its first day, and its whole length."""
+
+    step: float = 300.0
+    start: str | None = None
+    days: int | None = None
+    record_interval: float | None = None
+    until_periodic: bool = False
+
+    def start_time(self, weather: Weather) -> float:
+        if self.start is None:
+            return 0.0
+        month, day = map(int, self.start.split("-"))
+        if weather.period <= DAY or (month, day, weather.period) == (2, 29, 365 * DAY):
+            raise InputError(f"start: {weather.source} has no date {self.start}; choose another")
+        return (weather.origin.replace(month=month, day=day) - weather.origin).total_seconds()
+
+
+def read_weather_spec(document: Document, replacement: object = None) -> WeatherSpec:
+    if isinstance(replacement, Weather):
+        return WeatherSpec({"source": replacement.source}, replacement)
+    table = document.table("weather", keys=("source", *_SITE, *_CLIMATE))
+    source = table.get("source", "greensboro")
+    if not (isinstance(source, str | os.PathLike) and source):
+        raise document.error(("weather", "source"), "give a file's name in quotes")
+    if source == AVERAGE_DAY:
+        if missing := [name for name in _SITE | _CLIMATE if name not in table]:
+            problem = f"an average day needs {', '.join(missing)}; see the scenario average-day"
+            raise document.error(("weather",), problem)
+        values = _read_values(document, "weather", _SITE | _CLIMATE)
+        if values["min_temperature"] > values["max_temperature"]:
+            raise document.error(("weather", "min_temperature"), "above max_temperature; lower it")
+        return WeatherSpec({"source": source, **values})
+
+    replaced = ("weather", "source") in document.overridden
+    for key in table.keys() - {"source"}:
+        if not replaced or ("weather", key) in document.overridden:
+            raise document.error(("weather", key), "only an average day has this; remove it")
+    if not (isinstance(source, str) and source.lower() in SHIPPED_YEARS):
+        source = str((Path.cwd() if replaced else document.folder) / os.path.expanduser(source))  # noqa: PTH111
+    return WeatherSpec({"source": source})
+
+
+def read_timing(document: Document, weather: WeatherSpec) -> Timing:
+    table = document.table("simulation", keys=("start", *_TIMING))
+    values = _read_values(document, "simulation", _TIMING)
+    if "start" in table:
+        with document.blaming("simulation", "start"):
+            values["start"] = _read_date(table["start"])
+    one_day = (
+        weather.ready.period == DAY if weather.ready else weather.table["source"] == AVERAGE_DAY
+    )
+    if "days" in values or not one_day:
+        values["until_periodic"] = False
+    timing = Timing(**values)
+    if timing.until_periodic and DAY % timing.step:
+        problem = "a repeated day must be a whole number of steps; try 30, 60 or 300"
+        raise document.error(("simulation", "step"), problem)
+    return timing
+
+
+def _read_values(
+    document: Document, heading: str, settings: Mapping[str, Parameter]
+) -> dict[str, Any]:
+    values = {}
+    for name, value in document.table(heading).items():
+        if name in settings:
+            with document.blaming(heading, name):
+                values[name] = settings[name].read(value)
+    return values
+
+
+def _read_date(value: object) -> str:
+    try:
+        month, day = re.fullmatch(r"(\d\d?)-(\d\d?)", str(value).strip()).groups()  # type: ignore[union-attr]
+        return f"{datetime.date(2000, int(month), int(day)):%m-%d}"
+    except (AttributeError, ValueError):
+        raise SettingError(
+            f"'{value!s:.40}' is not a date as MM-DD; write it like \"06-21\""
+        ) from None

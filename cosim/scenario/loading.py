@@ -1,0 +1,105 @@
+"""A checked scenario."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from types import MappingProxyType
+from typing import Any
+
+from cosim.errors import InputError
+from cosim.scenario.conditions import Timing, WeatherSpec, read_timing, read_weather_spec
+from cosim.scenario.document import FORMAT_VERSION, Document, Source, read_document
+from cosim.scenario.parts import RESERVED_NAMES, read_parts
+from cosim.scenario.wiring import End, Wiring
+from fmus import Component
+from fmus.errors import suggest
+from weather import Weather
+
+
+@dataclass(frozen=True, repr=False)
+class Scenario:
+    """A plant, its weather and its timing, from `load`. `parts` maps names to components."""
+
+    name: str
+    description: str
+    parts: Mapping[str, Component]
+    _types: Mapping[str, str]
+    _wiring: Wiring
+    _weather: WeatherSpec
+    _timing: Timing
+    _document: Document
+
+    def resolved(self) -> dict[str, Any]:
+        """The scenario with every preset, default and unit worked out. `load` takes it back."""
+        parts = {
+            name: {"type": self._types[name]}
+            | {
+                setting: value if isinstance(value, bool | int | float) else str(value)
+                for setting, value in part.settings.items()
+                if End(name, setting) not in self._wiring.signals
+            }
+            for name, part in self.parts.items()
+        }
+        return {
+            "format_version": FORMAT_VERSION,
+            "description": self.description,
+            "simulation": {k: v for k, v in asdict(self._timing).items() if v is not None},
+            "weather": dict(self._weather.table),
+            "parts": parts,
+            "connections": {str(to): str(source) for to, source in self._wiring.written.items()},
+        }
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name}: {', '.join(self.parts)}>"
+
+
+def load(
+    scenario: Source = "reference",
+    *,
+    weather: str | os.PathLike[str] | Weather | None = None,
+    overrides: Mapping[str, object] | None = None,
+    step: float | str | None = None,
+    start: str | None = None,
+    days: int | None = None,
+) -> Scenario:
+    """Read and check a scenario: a built-in name, a TOML file, or its content as dictionaries.
+
+    The keywords replace what the scenario says. `overrides` maps "part.name" to a value, which is
+    SI if it is a bare number; `start` is "MM-DD". Raises InputError.
+    """
+    document = read_document(scenario)
+    for key, value in (overrides or {}).items():
+        _override(document, key, value)
+    for key, value in {"step": step, "start": start, "days": days}.items():
+        if value is not None:
+            document.override(("simulation", key), value, key)
+    if weather is not None and not isinstance(weather, Weather):
+        document.override(("weather", "source"), weather, "weather")
+
+    weather_spec = read_weather_spec(document, weather)
+    timing = read_timing(document, weather_spec)
+    specs = read_parts(document)
+    wiring = Wiring(document, specs)
+    parts = {name: spec.component for name, spec in specs.items()}
+    return Scenario(
+        document.name,
+        str(document.tables.get("description", "")),
+        MappingProxyType(parts),
+        {name: spec.type_name for name, spec in specs.items()},
+        wiring,
+        weather_spec,
+        timing,
+        document,
+    )
+
+
+def _override(document: Document, key: str, value: object) -> None:
+    table, dot, name = key.strip().partition(".")
+    if not (dot and name):
+        raise InputError(f"'{key}' is not PART.NAME; write it like collector.length")
+    known = [*document.table("parts"), *RESERVED_NAMES]
+    if table not in known:
+        raise InputError(f"{key}: {document.name} has no part '{table}'; {suggest(table, known)}")
+    document.override(
+        (table, name) if table in RESERVED_NAMES else ("parts", table, name), value, key
+    )

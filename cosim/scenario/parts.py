@@ -1,0 +1,113 @@
+"""From a scenario's [parts] to checked components."""
+
+import hashlib
+import re
+import sys
+import types
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from controllers import ThresholdController
+from cosim.scenario.document import Document
+from fmus import Component, SettingError, components
+from fmus.errors import blame, suggest
+
+PART_TYPES: dict[str, type[Component]] = {
+    "trough": components.Trough,
+    "packed-bed": components.PackedBed,
+    "orc": components.OrganicRankineCycle,
+    "pump": components.Pump,
+    "pipe": components.Pipe,
+    "diverter": components.Diverter,
+    "mixer": components.Mixer,
+    "threshold-controller": ThresholdController,
+}
+MOST_PARTS = 200
+RESERVED_NAMES = ("weather", "simulation")
+
+
+@dataclass
+class PartSpec:
+    """A part as the scenario gives it."""
+
+    type_name: str
+    component: Component
+    given: dict[str, Any]
+
+    def change(self, setting: str, value: object) -> None:
+        self.given[setting] = value
+        self.component = type(self.component)(**self.given)
+
+
+def read_parts(document: Document) -> dict[str, PartSpec]:
+    names = list(document.table("parts"))
+    if not 0 < len(names) <= MOST_PARTS:
+        problem = f"there are {len(names)}; give 1 to {MOST_PARTS} tables such as [parts.pump]"
+        raise document.error(("parts",), problem)
+    specs = {}
+    for name in names:
+        place = ("parts", name)
+        if not re.fullmatch(r"[A-Za-z]\w{0,59}", name, re.ASCII) or name in RESERVED_NAMES:
+            problem = (
+                "a part's name is up to 60 letters, digits and _, and not weather or simulation"
+            )
+            raise document.error(place, f"{problem}; rename it")
+        if [other.lower() for other in names].count(name.lower()) > 1:
+            raise document.error(place, "another part's name differs only in case; rename one")
+        given = dict(document.table(*place))
+        if "type" not in given:
+            raise document.error(
+                place, f"it has no type; add type = … and {suggest('', PART_TYPES)}"
+            )
+        folder = Path.cwd() if (*place, "type") in document.overridden else document.folder
+        with document.blaming(*place, "type"):
+            type_name, cls = find_type(given.pop("type"), folder)
+        with document.blaming(*place):
+            specs[name] = PartSpec(type_name, cls(**given), given)
+    return specs
+
+
+def find_type(reference: object, folder: Path) -> tuple[str, type[Component]]:
+    """A built-in type, "FILE.py:Class" or a class itself, with a name that finds it again."""
+    if isinstance(reference, type) and issubclass(reference, Component):
+        known = [name for name, cls in PART_TYPES.items() if cls is reference]
+        home = getattr(sys.modules.get(reference.__module__), "__file__", reference.__module__)
+        return (known[0] if known else f"{home}:{reference.__name__}"), reference
+    text = str(reference)
+    if text in PART_TYPES:
+        return text, PART_TYPES[text]
+    path, _, class_name = text.rpartition(":")
+    if not path.endswith(".py"):
+        remedy = suggest(text, PART_TYPES)
+        raise SettingError(f"{text!r:.60} is neither a type of part nor FILE.py:Class; {remedy}")
+    file = (folder / Path(path).expanduser()).absolute()
+    classes = {
+        name: value
+        for name, value in vars(_import_file(file)).items()
+        if isinstance(value, type) and issubclass(value, Component)
+    }
+    if class_name not in classes:
+        raise SettingError(
+            f"{file} has no component '{class_name}'; {suggest(class_name, classes)}"
+        )
+    return f"{file}:{class_name}", classes[class_name]
+
+
+def _import_file(file: Path) -> types.ModuleType:
+    """Under a name of its own, so that it may be called controllers.py or weather.py."""
+    try:
+        source = file.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise SettingError(
+            f"{file}: {cause.lower()}; give its path from the scenario's folder"
+        ) from None
+    module = types.ModuleType("heliocosim_user_" + hashlib.sha256(bytes(file)).hexdigest()[:12])
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, file, "exec"), vars(module))
+    except Exception as error:
+        raise SettingError(blame(error, file)) from error
+    return module
