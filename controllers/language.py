@@ -72,6 +72,17 @@ class StateMachine(Component):
         was_on.next = any_of(signal > on, all_of(was_on.value, not_(signal < off)))
         return was_on.next
 
+    def midstep(self, signal: Expr) -> Expr:
+        """A sampled signal, carried on along its last trend to the middle of the coming step.
+
+        A guard on it fires at the step nearest to the crossing, not at the one after, so that a
+        long step does not make every switch late. Use it on smooth signals only.
+        """
+        before, elapsed = self.memory(start=signal), self.memory(start=0)
+        before.next, elapsed.next = signal, self.step_size
+        trend = where(elapsed.value > 0, (signal - before.value) / elapsed.value, 0)
+        return signal + trend * self.step_size / 2
+
     def set_by_state(self, mode: ActiveMode, table: Mapping[str, Mapping[str, Any]]) -> None:
         """Assign outputs from a table of state → output → value. Every state gives every one."""
         outputs = list(dict.fromkeys(name for row in table.values() for name in row))

@@ -1,4 +1,4 @@
-"""The state logic of Orosz (2012), eqs. D.63–D.166, with the protections that a real plant needs."""
+"""The state logic of Orosz (2012), eqs. D.63–D.166, with a real plant's protections."""
 
 from controllers.language import Mode, StateMachine
 from fmus import Input, Output, Parameter
@@ -72,8 +72,9 @@ class ThresholdController(StateMachine):
             },
         )
 
-        charged = self.store_temperature > self.start_temperature
-        spent = self.store_temperature < self.start_temperature - self.start_band
+        store_temperature = self.midstep(self.store_temperature)
+        charged = store_temperature > self.start_temperature
+        spent = store_temperature < self.start_temperature - self.start_band
         self.engine.transition("stopped", "running", when=charged, after=self.min_rest_time)
         self.engine.transition("running", "stopped", when=self.engine_tripped)
         self.engine.transition("running", "stopped", when=spent, after=self.min_run_time)

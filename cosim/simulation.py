@@ -176,7 +176,7 @@ class Simulation:
                 self._steps = recorder.steps
             elif self.finished:
                 self._notices.append(
-                    f"the day did not settle in {recorder.days} days, so the totals are for all of them"
+                    f"the day did not settle in {recorder.days} days; the totals are for them all"
                 )
 
     def _times(self, first_step: int, count: int) -> Array:

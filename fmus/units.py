@@ -13,6 +13,15 @@ _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\
 # pint evaluates arithmetic in a unit, so numbers are let through only as one-digit powers.
 _UNIT = re.compile(r"(?:1(?=/))?(?:(?:[^\W\d]|[°%)])(?:(?:\*\*|\^)?-?\d)?|[ (/*.·])+")
 _LONGEST_QUANTITY = 80
+# pint takes half a second to start, so it is spared the units of the built-in scenarios.
+COMMON_FACTORS = {
+    ("kPa", "Pa"): 1e3,
+    ("kW", "W"): 1e3,
+    ("kWh", "J"): 3.6e6,
+    ("L/min", "m3/s"): 1e-3 / 60,
+    ("min", "s"): 60.0,
+    ("rpm", "rad/s"): 2 * math.pi / 60,
+}
 _BASE_UNITS = {
     "kilogram": "kg",
     "meter": "m",
@@ -68,6 +77,10 @@ def _read_quantity(text: str, unit: str, difference: bool) -> float:
         raise SettingError(f"{text!r} is ambiguous; use a decimal point and no digit grouping")
     if given in ("", unit):
         return number
+    if (given, unit) == ("degC", "K"):
+        return number if difference else number + ZERO_CELSIUS
+    if (given, unit) in COMMON_FACTORS:
+        return number * COMMON_FACTORS[given, unit]
     registry, source, target = _registry(), _parse(given), _parse(unit)
     # Root units keep the radian, which tells "rpm" from "Hz" and an angle from a fraction.
     if registry.get_root_units(source)[1] != registry.get_root_units(target)[1]:

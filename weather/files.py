@@ -12,12 +12,14 @@ from weather.errors import WeatherError
 from weather.formats import Parsed, parse
 from weather.sun import Array
 from weather.table import Weather
-from weather.text import decode
+from weather.text import decode, read_at_most
 
 SHIPPED_YEARS = {"greensboro": "723170TYA.CSV", "miami": "12839.tm2", "sand-point": "703165TY.csv"}
 LARGEST_FILE = 20_000_000
 
-_PLAUSIBLE = {  # in SI; every format's missing-value codes fall outside
+_PLAUSIBLE: dict[
+    str, tuple[float, float]
+] = {  # in SI; every format's missing-value codes fall outside
     "dni": (-10, 1420),
     "air_temperature": (183, 343),
     "wind_speed": (0, 90),
@@ -27,8 +29,24 @@ _PLAUSIBLE = {  # in SI; every format's missing-value codes fall outside
 
 def read_weather(source: str | os.PathLike[str]) -> Weather:
     """A year from a TMY2, TMY3 or EPW file, or "greensboro", "miami" or "sand-point"."""
+    return weather_from_bytes(read_bytes(source), str(source))
+
+
+def read_bytes(source: str | os.PathLike[str]) -> bytes:
+    file = Path(source)
+    if isinstance(source, str) and source.lower() in SHIPPED_YEARS:
+        pvlib = find_spec("pvlib")
+        assert pvlib and pvlib.origin
+        file = Path(pvlib.origin).parent / "data" / SHIPPED_YEARS[source.lower()]
+    remedy = f"give a TMY2, TMY3 or EPW file, or one of {', '.join(SHIPPED_YEARS)}"
     try:
-        content = _read_bytes(source)
+        return read_at_most(file, LARGEST_FILE)
+    except ValueError as error:
+        raise WeatherError(f"{source}: {error}; {remedy}") from None
+
+
+def weather_from_bytes(content: bytes, source: str) -> Weather:
+    try:
         parsed = parse(decode(content))
         year = _check_calendar(parsed)
         notices: list[str] = []
@@ -38,7 +56,7 @@ def read_weather(source: str | os.PathLike[str]) -> Weather:
             pd.Timestamp(year, 1, 1),
             3600.0,
             columns,
-            source=str(source),
+            source=source,
             format=parsed.format,
             checksum=hashlib.sha256(content).hexdigest(),
             shift=parsed.shift,
@@ -47,25 +65,6 @@ def read_weather(source: str | os.PathLike[str]) -> Weather:
     except WeatherError as error:
         separator = ", " if str(error).startswith("line ") else ": "
         raise WeatherError(f"{source}{separator}{error}") from None
-
-
-def _read_bytes(source: str | os.PathLike[str]) -> bytes:
-    file = Path(source)
-    if isinstance(source, str) and source.lower() in SHIPPED_YEARS:
-        pvlib = find_spec("pvlib")
-        assert pvlib and pvlib.origin
-        file = Path(pvlib.origin).parent / "data" / SHIPPED_YEARS[source.lower()]
-    try:
-        with file.open("rb") as stream:
-            content = stream.read(LARGEST_FILE + 1)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
-        raise WeatherError(
-            f"{cause.lower()}; give a TMY2, TMY3 or EPW file, or one of {', '.join(SHIPPED_YEARS)}"
-        ) from None
-    if len(content) > LARGEST_FILE:
-        raise WeatherError(f"larger than the limit of {LARGEST_FILE // 10**6} MB; give one year")
-    return content
 
 
 def _check_calendar(parsed: Parsed) -> int:

@@ -15,6 +15,7 @@ Array: TypeAlias = NDArray[np.float64]
 
 DAY = 86400.0
 _NODE_SPACING = DAY / 4
+_ELEVATIONS = 91 * np.linspace(0, 1, 1000) ** 2 - 1  # degrees; refraction is steepest low down
 _SITE_RANGES = {
     "latitude": (-90, 90),
     "longitude": (-180, 180),
@@ -53,13 +54,15 @@ class SunPath:
     def __init__(self, site: Site, origin: pd.Timestamp, span: float) -> None:
         from pvlib.atmosphere import alt2pres
         from pvlib.solarposition import spa_python
+        from pvlib.spa import atmospheric_refraction_correction
 
         self._nodes = np.arange(-DAY, span + 2 * DAY, _NODE_SPACING)
         times = origin.tz_localize(site.time_zone) + pd.to_timedelta(self._nodes, unit="s")
         position = spa_python(times, site.latitude, site.longitude, site.altitude)
         self._sine = math.sin(math.radians(site.latitude))
         self._cosine = math.cos(math.radians(site.latitude))
-        self._millibars = alt2pres(site.altitude) / 100
+        millibars = alt2pres(site.altitude) / 100
+        self._bending = atmospheric_refraction_correction(millibars, 12, _ELEVATIONS, 0.5667)
 
         zenith, azimuth = np.radians(position[["zenith", "azimuth"]].to_numpy().T)
         east, north = np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth)
@@ -69,16 +72,13 @@ class SunPath:
 
     def __call__(self, times: Array) -> tuple[Array, Array]:
         """The apparent zenith, and the azimuth clockwise from north, in radians."""
-        from pvlib.spa import atmospheric_refraction_correction
-
         to_pole = np.interp(times, self._nodes, self._declination_sine)
         hour_angle = np.interp(times, self._nodes, self._hour_angle_lead) + self._spin(times)
         radius = np.sqrt(1 - to_pole**2)
         up, south = self._turn(radius * np.cos(hour_angle), to_pole)
         elevation = np.degrees(np.arcsin(np.clip(up, -1, 1)))
-        with np.errstate(divide="ignore", invalid="ignore"):  # its pole is far below the horizon
-            bending = atmospheric_refraction_correction(self._millibars, 12, elevation, 0.5667)
-        zenith = np.radians(np.maximum(90 - elevation - np.nan_to_num(bending), 0))
+        bending = np.interp(elevation, _ELEVATIONS, self._bending)
+        zenith = np.radians(np.maximum(90 - elevation - bending, 0))
         return zenith, np.pi + np.arctan2(radius * np.sin(hour_angle), south)
 
     def _turn(self, first: Array, second: Array) -> tuple[Array, Array]:

@@ -2,12 +2,25 @@
 
 import codecs
 import csv
+from pathlib import Path
 from typing import NamedTuple
 
 
 class Row(NamedTuple):
     line: int
     fields: list[str]
+
+
+def read_at_most(file: Path, limit: int) -> bytes:
+    """Raises ValueError, with the cause alone, if the file is unreadable or over `limit` bytes."""
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(limit + 1)
+    except OSError as error:
+        raise ValueError((error.strerror or str(error)).lower()) from None
+    if len(content) > limit:
+        raise ValueError(f"larger than the limit of {limit // 10**6} MB")
+    return content
 
 
 def decode(content: bytes) -> str:

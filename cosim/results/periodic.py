@@ -10,7 +10,7 @@ from weather.table import JOULES_PER_KWH
 MOST_DAYS = 120
 LONGEST_CYCLE = 14
 TOLERANCE = 0.002
-"""Of a day's collected heat: how much the parts' stored energies may differ between two midnights."""
+"""Of a day's collected heat: how far the stored energies may differ between two midnights."""
 
 
 def cycle_length(recorder: Recorder) -> int | None:

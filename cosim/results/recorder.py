@@ -9,6 +9,8 @@ from cosim.scenario.wiring import End
 from fmus import Output
 from weather.sun import DAY, Array
 
+Indices = np.typing.NDArray[np.intp]
+
 
 class Recorder:
     """Rows go into the array from `buffer`, and are then handed to `commit`.
@@ -78,7 +80,7 @@ class Recorder:
         return frame
 
 
-def _runs(labels: Array) -> tuple[Array, Array, Array]:
+def _runs(labels: Indices) -> tuple[Indices, Indices, Indices]:
     """Each run of equal labels: the label, and its first and last position."""
     firsts = np.flatnonzero(np.diff(labels, prepend=-1))
     return labels[firsts], firsts, np.append(firsts[1:], len(labels)) - 1

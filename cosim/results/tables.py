@@ -54,7 +54,8 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
             yield Text(f"{flag}: {hours:,.1f} h, {summary['starts'][flag]:,.4g} times")
     yield Text(f"Energy balance error: {summary['energy_balance_error']:.1e} of the collected heat")
     yield Text(
-        f"Net electricity: {_figure(summary['net_electricity_kwh'])} kWh{' a day' if cycle else ''}, "
+        f"Net electricity: {_figure(summary['net_electricity_kwh'])} "
+        f"{'kWh a day' if cycle else 'kWh'}, "
         f"{summary['solar_to_electric_efficiency']:.2%} of the direct sunlight",
         style="bold",
     )
@@ -63,7 +64,8 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
 def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
     yield Text(
         f"{summary['name']} ({summary['format']}): {summary['latitude']:.3f}° north, "
-        f"{summary['longitude']:.3f}° east, {summary['altitude']:g} m, UTC{summary['utc_offset']:+g}\n"
+        f"{summary['longitude']:.3f}° east, {summary['altitude']:g} m, "
+        f"UTC{summary['utc_offset']:+g}\n"
     )
     sums = "dni_kwh_per_m2", "tracked_beam_kwh_per_m2"
     rows = [

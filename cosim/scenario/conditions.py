@@ -1,7 +1,10 @@
 """A scenario's [weather] and [simulation]: under what sky, from when, and in what steps."""
 
 import datetime
+import hashlib
+import inspect
 import os
+import pickle
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,8 +14,9 @@ from typing import Any
 from cosim.errors import InputError
 from cosim.scenario.document import Document
 from fmus import Parameter, SettingError
-from weather import Site, Weather, WeatherError, average_day, read_weather
-from weather.files import SHIPPED_YEARS
+from fmus.cache import cached_folder, digest, source_digest
+from weather import Site, Weather, WeatherError, average_day
+from weather.files import SHIPPED_YEARS, read_bytes, weather_from_bytes
 from weather.sun import DAY
 
 AVERAGE_DAY = "average-day"
@@ -50,7 +54,7 @@ class WeatherSpec:
             return self.ready
         try:
             if self.table["source"] != AVERAGE_DAY:
-                return read_weather(self.table["source"])
+                return _read_through_cache(self.table["source"])
             site = Site("Average day", **{name: self.table[name] for name in _SITE})
             return average_day(site, **{name: self.table[name] for name in _CLIMATE})
         except WeatherError as error:
@@ -117,6 +121,18 @@ def read_timing(document: Document, weather: WeatherSpec) -> Timing:
         problem = "a repeated day must be a whole number of steps; try 30, 60 or 300"
         raise document.error(("simulation", "step"), problem)
     return timing
+
+
+def _read_through_cache(source: str) -> Weather:
+    """A year that was read before needs no pvlib, which takes as long to import as it to run."""
+    content = read_bytes(source)
+
+    def fill(folder: Path) -> None:
+        (folder / "weather.pickle").write_bytes(pickle.dumps(weather_from_bytes(content, source)))
+
+    readers = source_digest(Path(inspect.getfile(Weather)).parent, "numpy", "pandas", "pvlib")
+    key = digest(readers, source, hashlib.sha256(content).digest())
+    return pickle.loads((cached_folder("weather", key, fill) / "weather.pickle").read_bytes())
 
 
 def _read_values(

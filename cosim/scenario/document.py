@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 from cosim.errors import InputError
 from fmus import SettingError
 from fmus.errors import suggest
-from weather.text import decode
+from weather.text import decode, read_at_most
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 1_000_000
@@ -110,15 +110,10 @@ def _plain_tables(tables: Mapping[str, Any]) -> dict[str, Any]:
 
 def _read_text(file: Path) -> str:
     try:
-        with file.open("rb") as stream:
-            content = stream.read(LARGEST_FILE + 1)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
+        return decode(read_at_most(file, LARGEST_FILE))
+    except ValueError as error:
         remedy = f"give a TOML file or a built-in scenario: {suggest(str(file), BUILT_IN)}"
-        raise InputError(f"{file}: {cause.lower()}; {remedy}") from None
-    if len(content) > LARGEST_FILE:
-        raise InputError(f"{file}: larger than the limit of 1 MB; give a scenario file")
-    return decode(content)
+        raise InputError(f"{file}: {error}; {remedy}") from None
 
 
 def _parse(text: str, name: str) -> dict[str, Any]:

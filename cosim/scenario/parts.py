@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from controllers import ThresholdController
-from cosim.scenario.document import Document
+from cosim.scenario.document import LARGEST_FILE, Document
 from fmus import Component, SettingError, components
 from fmus.errors import blame, suggest
+from weather.text import read_at_most
 
 PART_TYPES: dict[str, type[Component]] = {
     "trough": components.Trough,
@@ -97,12 +98,9 @@ def find_type(reference: object, folder: Path) -> tuple[str, type[Component]]:
 def _import_file(file: Path) -> types.ModuleType:
     """Under a name of its own, so that it may be called controllers.py or weather.py."""
     try:
-        source = file.read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
-        raise SettingError(
-            f"{file}: {cause.lower()}; give its path from the scenario's folder"
-        ) from None
+        source = read_at_most(file, LARGEST_FILE)
+    except ValueError as error:
+        raise SettingError(f"{file}: {error}; give its path from the scenario's folder") from None
     module = types.ModuleType("heliocosim_user_" + hashlib.sha256(bytes(file)).hexdigest()[:12])
     module.__file__ = str(file)
     sys.modules[module.__name__] = module

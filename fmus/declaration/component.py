@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from casadi import SX
 
@@ -40,6 +40,10 @@ class Component:
         self._trace: Trace | None = None
         self._values = _resolve(type(self), settings)
 
+    if TYPE_CHECKING:  # a port adds its variables, such as inlet_temperature, to the class
+
+        def __getattr__(self, name: str) -> Any: ...
+
     def equations(self) -> None:
         """Assign every output and outlet, and integrate every state.
 
@@ -72,10 +76,18 @@ class Component:
     def solve(self, residuals: Callable[..., Any], *unknowns: Unknown, when: Expr = True) -> Any:
         """The value, or list of values, at which `residuals(*values)` is zero.
 
-        Unless `when` holds, nothing is solved and the guesses are returned.
+        Unless `when` holds, nothing is solved and the guesses are returned. If there is no root
+        within the bounds, the step fails.
         """
-        values = self._tracing().solve(residuals, unknowns, when)
+        values = self._tracing().solve(residuals, unknowns, when, required=True).symbols
         return values[0] if len(values) == 1 else values
+
+    def attempt(
+        self, residuals: Callable[..., Any], *unknowns: Unknown, when: Expr = True
+    ) -> tuple[Any, Expr]:
+        """As `solve`, but also returns whether a root was found; if none was, the guesses."""
+        block = self._tracing().solve(residuals, unknowns, when, required=False)
+        return block.symbols[0] if len(unknowns) == 1 else block.symbols, block.found
 
     def step_mean(self, value: Expr) -> Expr:
         """The mean of `value` over the step, for use in outputs."""

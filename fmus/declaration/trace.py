@@ -48,6 +48,8 @@ class ImplicitBlock(NamedTuple):
     symbols: list[Expr]
     residuals: list[Expr]
     active: Expr
+    required: bool
+    found: Expr
 
 
 @dataclass
@@ -126,20 +128,25 @@ class Trace:
         return casadi.substitute(SX(value), casadi.vcat(symbols), casadi.vcat(values))
 
     def solve(
-        self, residuals: Callable[..., Any], unknowns: Sequence[Unknown], active: Expr
-    ) -> list[Expr]:
+        self,
+        residuals: Callable[..., Any],
+        unknowns: Sequence[Unknown],
+        active: Expr,
+        required: bool,
+    ) -> ImplicitBlock:
         if not 0 < len(unknowns) <= MOST_UNKNOWNS:
             raise DeclarationError(f"solve() takes 1 to {MOST_UNKNOWNS} unknowns; split it")
         symbols = [SX.sym(unknown.name) for unknown in unknowns]
         blocks_before = len(self.blocks)
-        found = _scalars(residuals(*symbols), len(symbols), "the residuals")
+        values = _scalars(residuals(*symbols), len(symbols), "the residuals")
         if len(self.blocks) > blocks_before:
             raise DeclarationError("solve() cannot be nested; give one call all the unknowns")
-        self.blocks.append(ImplicitBlock(unknowns, symbols, found, SX(active)))
+        block = ImplicitBlock(unknowns, symbols, values, SX(active), required, SX.sym("found"))
+        self.blocks.append(block)
         bounds = [value for unknown in unknowns for value in unknown[1:]]
-        if self.varies_within_step(*found, *bounds, active):
-            self._varying.update(symbol.element_hash() for symbol in symbols)
-        return symbols
+        if self.varies_within_step(*values, *bounds, active):
+            self._varying.update(symbols_in(*symbols, block.found))
+        return block
 
     def check(self) -> None:
         """Refuse what could not be computed in the order that the runtime keeps."""

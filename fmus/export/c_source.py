@@ -1,4 +1,4 @@
-"""The generated half of an FMU's sources: sizes, tables and kernels. `runtime/model.h` is its key."""
+"""The generated half of an FMU's sources: sizes, tables and kernels. See runtime/model.h."""
 
 from collections.abc import Iterable, Mapping
 
@@ -28,11 +28,13 @@ def equations_source(program: Program) -> str:
         "MOST_UNKNOWNS": max((block.size for block in program.blocks), default=1),
         **program.regions,
     }
-    blocks = [
-        f"{{{c_string(block.names)}, {block.size}, {block.first_slot}, bounds_{index}, "
-        f"residuals_{index}, {f'on_solved_{index}' if index < program.step_blocks else 'NULL'}}}"
-        for index, block in enumerate(program.blocks)
-    ]
+    blocks = []
+    for index, (names, size, first_slot, required) in enumerate(program.blocks):
+        on_solved = f"on_solved_{index}" if index < program.step_blocks else "NULL"
+        fields = c_string(names), size, first_slot, int(required)
+        blocks.append(
+            f"{{{', '.join(map(str, fields))}, bounds_{index}, residuals_{index}, {on_solved}}}"
+        )
     tolerances = [c_number(state.declaration.tolerance) for state in trace.states]
     remedies = [c_string(remedy) for _, remedy in trace.requirements]
     return "\n".join(

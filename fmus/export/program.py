@@ -36,6 +36,7 @@ class Block(NamedTuple):
     names: str
     size: int
     first_slot: int
+    required: bool
 
 
 class Program:
@@ -97,9 +98,9 @@ class Program:
         system = self.reserve(largest + largest**2, "BLOCK_SYSTEM")
         for index, block in enumerate(blocks):
             rank = STATE_RANK if self._varies(block) else INPUT_RANK + 1 + index
-            first = self._place("", block.symbols, rank)
+            first = self._place("", [*block.symbols, block.found], rank)
             names = ", ".join(unknown.name for unknown in block.unknowns)
-            self.blocks.append(Block(names, len(block.symbols), first))
+            self.blocks.append(Block(names, len(block.symbols), first, block.required))
             limits = [value for unknown in block.unknowns for value in unknown[1:]]
             self._kernel(f"bounds_{index}", rank, (bounds, [block.active, *limits]))
             residuals = self.trace.expand(casadi.vcat(block.residuals))
@@ -154,7 +155,7 @@ class Program:
             unknowns = [symbol for block in blocks for symbol in block.symbols]
             residuals = casadi.vcat(
                 [
-                    casadi.if_else(block.active, residual, symbol)
+                    casadi.if_else(block.found, residual, symbol)
                     for block in blocks
                     for residual, symbol in zip(block.residuals, block.symbols, strict=True)
                 ]

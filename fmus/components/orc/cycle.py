@@ -4,8 +4,9 @@ After Orosz (2012), sections 3.3 and 4.4.4. Enthalpies, heats and works are per 
 fluid unless they are called a power.
 """
 
+from collections.abc import Callable
 from math import pi
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fmus.components import common
 from fmus.components.common import share
@@ -16,7 +17,7 @@ from fmus.declaration.ports import Fluid, Inlet
 from fmus.declaration.trace import Unknown
 from fmus.declaration.variables import Count, Input, Parameter, Preset, Structure
 from fmus.fluids.working import Vapour, working_fluid
-from fmus.maths import Expr, all_of, clip, maximum, minimum
+from fmus.maths import Expr, all_of, clip, exp, log, maximum, minimum, not_
 
 FILM_EXPONENT = 0.7  # of the flow, in plate exchangers; D.1019
 FAN_BASE_POWER, FAN_POWER_PER_CONDUCTANCE = 54.5, 0.0185 * 8.333  # eq. 3.22
@@ -35,6 +36,7 @@ class OperatingPoint(NamedTuple):
     """What the cycle does once it is warm. It means nothing unless `feasible` holds."""
 
     feasible: Expr
+    unsolved: Expr
     flow: Expr
     evaporating_temperature: Expr
     condensing_temperature: Expr
@@ -55,6 +57,17 @@ class _Loop(NamedTuple):
     pump_work: Expr
     heat_in: Expr
     evaporator: Evaporator
+
+
+class _Attempts:
+    """Solves one set of unknowns after another, for as long as each is `found`."""
+
+    def __init__(self, part: Component, when: Expr) -> None:
+        self._part, self.found = part, when
+
+    def __call__(self, residuals: Callable[..., Any], *unknowns: Unknown) -> Any:
+        values, self.found = self._part.attempt(residuals, *unknowns, when=self.found)
+        return values
 
 
 class RankineCycle(Component):
@@ -120,8 +133,9 @@ class RankineCycle(Component):
             self.inlet_temperature > boiling + self.superheat + self.min_pinch,
             boiling > coldest + LEAST_LIFT,
         )
-        supply = self._supply(boiling, feasible)
-        first_works, last_stage = self._expansions(supply, feasible)
+        solve = _Attempts(self, when=feasible)
+        supply = self._supply(boiling, solve)
+        first_works, last_stage = self._expansions(supply, solve)
         swallowed = supply.density * self.first_displacement / (2 * pi)  # kg a radian
         most_flow = minimum(self.flow_set_point, swallowed * self.max_speed)
 
@@ -131,28 +145,25 @@ class RankineCycle(Component):
         def condenser_power(loop: _Loop, flow: Expr) -> Expr:
             return flow * (loop.heat_in + loop.pump_work - sum(loop.works))
 
-        def residuals(flow: Expr, condensing: Expr) -> list[Expr]:
-            loop = go_round(condensing)
+        def residuals(log_flow: Expr, condensing: Expr) -> list[Expr]:
+            flow, loop = exp(log_flow), go_round(condensing)
             allowed = minimum(most_flow, loop.evaporator.pinch_limited_flow(self.min_pinch))
-            area = loop.evaporator.area(minimum(flow, allowed), self._resistances(flow))
-            all_fans = (
-                self.air_temperature + condenser_power(loop, flow) / self.condenser_conductance
-            )
+            boiled = minimum(flow, allowed)
+            area = loop.evaporator.area(boiled, self._resistances(boiled))
+            fullest = maximum(boiled / allowed, area / self.evaporator_area)
+            all_fans = condenser_power(loop, boiled) / self.condenser_conductance
             return [
-                # The flow rises until it meets a limit or the area is used up.
-                flow
-                - minimum(
-                    allowed, minimum(flow, allowed) * self.evaporator_area / maximum(area, 1e-12)
-                ),
-                condensing - clip(all_fans, coldest, boiling - LEAST_LIFT),
+                log(fullest * flow / boiled),  # the flow rises until a limit or the area stops it
+                condensing - clip(self.air_temperature + all_fans, coldest, boiling - LEAST_LIFT),
             ]
 
-        flow, condensing = self.solve(
+        log_most = log(maximum(most_flow, 1e-12))
+        log_flow, condensing = solve(
             residuals,
-            Unknown("working fluid flow", most_flow, 1e-9 * most_flow, most_flow),
+            Unknown("log of the flow", log_most, log_most - 30, log_most),
             Unknown("condensing temperature", coldest, coldest, maximum(boiling, coldest + 1)),
-            when=feasible,
         )
+        flow = exp(log_flow)
 
         loop = go_round(condensing)
         ratings = [self.first_rating, self.second_rating]
@@ -162,7 +173,8 @@ class RankineCycle(Component):
         losses = self.generator_efficiency, self.generator_no_load_loss
         conductance = condenser_power(loop, flow) / (condensing - self.air_temperature)
         return OperatingPoint(
-            feasible=all_of(feasible, condensing < boiling - LEAST_LIFT - 1e-6),
+            unsolved=all_of(feasible, not_(solve.found)),
+            feasible=all_of(solve.found, condensing < boiling - LEAST_LIFT - 1e-6),
             flow=flow,
             evaporating_temperature=boiling,
             condensing_temperature=condensing,
@@ -176,21 +188,20 @@ class RankineCycle(Component):
             fan_power=FAN_BASE_POWER + FAN_POWER_PER_CONDUCTANCE * conductance,
         )
 
-    def _supply(self, boiling: Expr, when: Expr) -> Vapour:
+    def _supply(self, boiling: Expr, solve: _Attempts) -> Vapour:
         fluid, temperature = self.working_fluid, boiling + self.superheat
         pressure, dew_density = fluid.saturation_pressure(boiling), fluid.dew_density(boiling)
         ideal_density = pressure / (fluid.vapour.gas_constant * temperature)
-        density = self.solve(
+        density = solve(
             lambda density: fluid.vapour(temperature, density).pressure / pressure - 1,
             Unknown("supply density", ideal_density, 0.9 * ideal_density, 1.02 * dew_density),
-            when=when,
         )
         return fluid.vapour(temperature, density)
 
-    def _expansions(self, supply: Vapour, when: Expr) -> tuple[list[Expr], Expansion]:
+    def _expansions(self, supply: Vapour, solve: _Attempts) -> tuple[list[Expr], Expansion]:
         """The work of any stage before the last, and the last, which alone feels the condenser."""
         fluid, scroll = self.working_fluid, (self.volume_ratio, self.expander_efficiency)
-        first = expand(self, fluid, supply, *scroll, when)
+        first = expand(solve, fluid, supply, *scroll)
         if self.stages == 1:
             return [], first
 
@@ -202,13 +213,12 @@ class RankineCycle(Component):
             return between.enthalpy + first.work(between.pressure) - supply.enthalpy
 
         guess = first.opened.temperature
-        temperature = self.solve(
+        temperature = solve(
             energy_balance,
             Unknown("temperature between the stages", guess, 0.7 * guess, 1.2 * supply.temperature),
-            when=when,
         )
         between = fluid.vapour(temperature, density)
-        return [first.work(between.pressure)], expand(self, fluid, between, *scroll, when)
+        return [first.work(between.pressure)], expand(solve, fluid, between, *scroll)
 
     def _go_round(
         self,

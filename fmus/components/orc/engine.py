@@ -61,6 +61,7 @@ class OrganicRankineCycle(RankineCycle):
     standstill_loss = Loss("Start-up heat, lost at rest")
     stored_energy = StoredEnergy("Start-up heat held")
     generator_overloaded = Alarm("A generator runs more than 15 % above its rating")
+    unsolved = Alarm("No operating point was found, so the engine tripped")
     working_fluid_out_of_range = Alarm(
         "The evaporating set point is too near the working fluid's critical point and was lowered"
     )
@@ -121,6 +122,7 @@ class OrganicRankineCycle(RankineCycle):
         self.evaporating_temperature = if_running(point.evaporating_temperature, air)
         self.condensing_temperature = if_running(point.condensing_temperature, air)
         self.generator_overloaded = all_of(running, point.generator_load > 1.15)
+        self.unsolved = point.unsolved
         self.working_fluid_out_of_range = all_of(
             self.enable, self.evaporating_set_point > self.working_fluid.max_temperature
         )

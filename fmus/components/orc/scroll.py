@@ -1,8 +1,8 @@
 """A hermetic scroll compressor run backwards, as an expander and its generator."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from fmus.declaration.component import Component
 from fmus.declaration.trace import Unknown
 from fmus.fluids.working import Vapour, WorkingFluid
 from fmus.maths import Expr, absolute
@@ -53,19 +53,17 @@ class Expansion(NamedTuple):
 
 
 def expand(
-    part: Component,
+    solve: Callable[..., Expr],
     fluid: WorkingFluid,
     supply: Vapour,
     volume_ratio: Expr,
     efficiency: Expr,
-    when: Expr,
 ) -> Expansion:
     density = supply.density / volume_ratio
     guess = supply.temperature * volume_ratio**-0.08
-    temperature = part.solve(
+    temperature = solve(
         lambda temperature: fluid.vapour(temperature, density).entropy - supply.entropy,
         Unknown("temperature in the opening pocket", guess, 0.5 * guess, supply.temperature + 1),
-        when=when,
     )
     return Expansion(supply, fluid.vapour(temperature, density), efficiency)
 

@@ -34,7 +34,8 @@ typedef struct {
 /* Unknowns that are solved together. The first N_STEP_BLOCKS do not depend on the states. */
 typedef struct {
     const char *names;
-    int size, first_slot;
+    int size, first_slot;         /* the slot after the unknowns says whether they were found */
+    bool required;                /* whether it is a fault if they are not */
     void (*bounds)(double *v);    /* BLOCK_BOUNDS: is it active; then guess, low, high for each */
     void (*residuals)(double *v); /* BLOCK_SYSTEM: the residuals, then their Jacobian by rows */
     void (*on_solved)(double *v); /* stores what follows from the solution, if not NULL */

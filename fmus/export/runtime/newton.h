@@ -75,7 +75,11 @@ static bool iterate(const Block *block, const Bounds *bounds, double *v) {
     return false;
 }
 
-/* Starts from the last solution if `warm`, and falls back on the guess. */
+static void restart(const Block *block, const Bounds *bounds, double *v) {
+    for (int i = 0; i < block->size; i++) v[block->first_slot + i] = bounds->guess[i];
+}
+
+/* Starts from the last solution if `warm`, and falls back on the guess. False means a fault. */
 static bool solve_block(const Block *block, double *v, bool warm) {
     double *unknowns = v + block->first_slot;
     Bounds bounds;
@@ -89,9 +93,14 @@ static bool solve_block(const Block *block, double *v, bool warm) {
         bounds.guess[i] = clip(given[0], given[1], given[2]);
         unknowns[i] = clip(unknowns[i], given[1], given[2]);
     }
-    if (active && warm && iterate(block, &bounds, v)) return true;
-    for (int i = 0; i < block->size; i++) unknowns[i] = bounds.guess[i];
-    return !active || iterate(block, &bounds, v);
+    bool found = active && warm && iterate(block, &bounds, v);
+    if (active && !found) {
+        restart(block, &bounds, v);
+        found = iterate(block, &bounds, v);
+    }
+    if (!found) restart(block, &bounds, v);
+    unknowns[block->size] = found;
+    return found || !active || !block->required;
 }
 
 static Fault solve_blocks(double *v, int first, int end, bool warm) {
