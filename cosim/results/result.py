@@ -87,9 +87,9 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         file = file.with_name(about["file"])
         if _checksum(file) != about["sha256"]:
             raise InputError(f"{file}: changed or damaged since it was saved; restore it or rerun")
-        series = (
-            _read_csv(file, about["categories"]) if file.suffix == ".csv" else pd.read_parquet(file)
-        )
+        series = _read_csv(file) if file.suffix == ".csv" else pd.read_parquet(file)
+        for name, options in about["categories"].items():  # a file knows only those that occur
+            series[name] = pd.Categorical(series[name].astype(str), options)
     except InputError:
         raise
     except OSError as error:
@@ -113,11 +113,16 @@ def _write_csv(series: pd.DataFrame, file: Path) -> None:
     pyarrow.csv.write_csv(table.add_column(0, "time", pyarrow.array(times, "string")), str(file))
 
 
-def _read_csv(file: Path, categories: dict[str, list[str]]) -> pd.DataFrame:
-    series = pd.read_csv(file, index_col="time", float_precision="round_trip", na_filter=False)
+def _read_csv(file: Path) -> pd.DataFrame:
+    """pyarrow's parser is exact to the last digit; that of pandas 2 is not."""
+    import pyarrow.csv
+
+    options = pyarrow.csv.ConvertOptions(
+        column_types={"time": "string"}, null_values=[], true_values=[], false_values=[]
+    )
+    series = pyarrow.csv.read_csv(str(file), convert_options=options).to_pandas().set_index("time")
     series.index = pd.to_datetime(series.index, format="ISO8601").as_unit("ms")
-    words = {name: pd.CategoricalDtype(options) for name, options in categories.items()}
-    return series.astype(dict.fromkeys(series.columns, float) | words)
+    return series.astype(dict.fromkeys(series.select_dtypes("number"), float))
 
 
 def _checksum(file: Path) -> str:

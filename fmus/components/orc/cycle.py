@@ -21,6 +21,7 @@ from fmus.maths import Expr, all_of, clip, exp, log, maximum, minimum, not_
 
 FILM_EXPONENT = 0.7  # of the flow, in plate exchangers; D.1019
 FAN_BASE_POWER, FAN_POWER_PER_CONDUCTANCE = 54.5, 0.0185 * 8.333  # eq. 3.22
+LEAST_FLOW = 1e-6  # kg/s
 LEAST_LIFT = 5.0  # K between condensing and boiling, below which there is no cycle to solve
 
 
@@ -128,8 +129,8 @@ class RankineCycle(Component):
         )
         feasible = all_of(
             when,
-            source.mass_flow > 0,
-            self.flow_set_point > 0,
+            source.mass_flow > LEAST_FLOW,
+            self.flow_set_point > LEAST_FLOW,
             self.inlet_temperature > boiling + self.superheat + self.min_pinch,
             boiling > coldest + LEAST_LIFT,
         )

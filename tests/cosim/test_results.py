@@ -1,0 +1,82 @@
+import hashlib
+import json
+
+import pandas as pd
+import pytest
+
+import cosim
+from tests.support.weather_files import PVLIB_DATA
+
+
+@pytest.fixture(scope="module")
+def result():
+    return cosim.run(start="06-29", days=3)
+
+
+@pytest.mark.parametrize("format", ["parquet", "csv"])
+def test_a_saved_result_comes_back_exactly(result, tmp_path, format):
+    result.save(tmp_path / "deep" / "out", format=format)
+    loaded = cosim.load_result(tmp_path / "deep" / "out")
+    assert loaded.summary == result.summary
+    pd.testing.assert_frame_equal(loaded.series, result.series, check_exact=True)
+
+
+def test_the_summary_is_enough_to_repeat_the_run(result):
+    expected = hashlib.sha256((PVLIB_DATA / "723170TYA.CSV").read_bytes()).hexdigest()
+    assert result.summary["weather"]["sha256"] == expected
+    assert {"heliocosim", "CoolProp", "pvlib"} <= result.summary["versions"].keys()
+    assert cosim.run(json.loads(json.dumps(result.summary["scenario"]))).series.equals(
+        result.series
+    )
+
+
+def test_months_split_at_midnight_and_the_energy_lines_add_up(result):
+    assert list(result.monthly.index) == ["1990-06", "1990-07"]
+    july = result.series["collector.collected_heat"].iloc[-288:].mean() * 24 / 1e3
+    assert result.monthly["collected_heat_kwh"].iloc[1] == pytest.approx(july)
+    kwh = result.energy.groupby("role")["kwh"].sum()
+    assert kwh["gain"] == pytest.approx(kwh.drop(["gain", "consumption"]).sum())
+
+
+def test_a_longer_recording_interval_averages_flows_and_samples_states(result):
+    hourly = cosim.run(start="06-29", days=3, overrides={"simulation.record_interval": "1 h"})
+    assert hourly.summary["net_electricity_kwh"] == result.summary["net_electricity_kwh"]
+    means = result.series["orc.net_power"].to_numpy().reshape(-1, 12).mean(axis=1)
+    assert hourly.series["orc.net_power"].to_numpy() == pytest.approx(means)
+    top = "store.top_temperature"
+    assert hourly.series[top].equals(result.series[top].iloc[11::12])
+
+
+def test_an_earlier_result_is_replaced_only_when_asked(result, tmp_path):
+    result.save(tmp_path)
+    with pytest.raises(cosim.InputError, match="already exists"):
+        result.save(tmp_path, format="csv")
+    (tmp_path / "notes.txt").write_text("mine")
+    result.save(tmp_path, format="csv", overwrite=True)
+    assert {file.name for file in tmp_path.iterdir()} == {"notes.txt", "series.csv", "summary.json"}
+
+
+def test_a_failed_save_changes_nothing(result, tmp_path):
+    result.save(tmp_path / "old")
+    before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
+    unsavable = cosim.Result(result.summary | {"odd": object()}, result.series.iloc[:5])
+    for folder in "old", "new":
+        with pytest.raises(TypeError):
+            unsavable.save(tmp_path / folder, overwrite=True)
+    assert {file: file.read_bytes() for file in tmp_path.rglob("*.*")} == before
+    assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize(
+    ("file", "damage", "message"),
+    [
+        ("series.parquet", lambda content: content[:-9], "changed or damaged"),
+        ("summary.json", lambda content: content[:-9], "not part of a heliocosim result"),
+        ("summary.json", lambda c: c.replace(b'version": 1', b'version": 99', 1), "is newer"),
+    ],
+)
+def test_a_damaged_result_is_refused(result, tmp_path, file, damage, message):
+    result.save(tmp_path)
+    (tmp_path / file).write_bytes(damage((tmp_path / file).read_bytes()))
+    with pytest.raises(cosim.InputError, match=f"{file}: .*{message}"):
+        cosim.load_result(tmp_path)
