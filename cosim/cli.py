@@ -151,21 +151,22 @@ def parts(
     type_name: Annotated[
         str | None, typer.Argument(metavar="[TYPE]", help="A type of part, or FILE.py:Class.")
     ] = None,
+    every: Annotated[bool, typer.Option("--all", help="Show every built-in type in full.")] = False,
 ) -> None:
     """List the types of part, or show one's settings, inputs and outputs."""
     from rich.console import Console
     from rich.markdown import Markdown
 
-    from cosim.reference import part_reference
+    from cosim.reference import full_reference, part_reference
     from cosim.scenario.parts import PART_TYPES, find_type
     from fmus import SettingError
 
-    if type_name is None:
+    if type_name is None and not every:
         for name, cls in PART_TYPES.items():
             print(f"{name:22}{(cls.__doc__ or '').splitlines()[0]}")
         return
     try:
-        page = part_reference(*find_type(type_name, Path.cwd()))
+        page = part_reference(*find_type(type_name, Path.cwd())) if type_name else full_reference()
     except SettingError as error:
         raise InputError(str(error)) from None
     if sys.stdout.isatty():

@@ -5,11 +5,17 @@ import json
 import math
 from typing import Any
 
+from cosim.scenario.parts import PART_TYPES
 from fmus import Component, Count, Input, Output, Parameter, Preset, Structure
 from fmus.declaration.component import declared
 from fmus.declaration.ports import Port
 from fmus.declaration.variables import Declaration, Variable
 from fmus.units import ZERO_CELSIUS
+
+
+def full_reference() -> str:
+    title = "# Parts\n\nWritten from the declarations by `heliocosim parts --all`.\n"
+    return "\n".join([title, *(part_reference(*each) for each in PART_TYPES.items())])
 
 
 def part_reference(type_name: str, cls: type[Component]) -> str:

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 from controllers import ThresholdController
@@ -34,7 +36,7 @@ def test_a_chattering_store_cannot_short_cycle_the_engine():
     on = [rig.step(60, store_temperature=celsius(t))["engine_enable"] for t in [160, 130] * 60]
     switches = [minute for minute in range(1, len(on)) if on[minute] != on[minute - 1]]
     assert len(switches) > 4
-    assert all(later - minute >= 15 for minute, later in zip(switches, switches[1:], strict=False))
+    assert all(later - minute >= 15 for minute, later in itertools.pairwise(switches))
 
 
 def test_a_trip_stops_the_engine_at_once_and_it_then_rests():

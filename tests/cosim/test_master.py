@@ -11,7 +11,17 @@ from cosim.scenario.document import BUILT_IN
 from tests.support.models import Drain, Kettle
 from weather import read_weather
 
-ORDER = ["controller", "pump", "orc", "valve", "cold_pipe", "collector", "hot_pipe", "junction", "store"]
+ORDER = [
+    "controller",
+    "pump",
+    "orc",
+    "valve",
+    "cold_pipe",
+    "collector",
+    "hot_pipe",
+    "junction",
+    "store",
+]
 
 
 class PlainPart:

@@ -94,7 +94,7 @@ def test_the_average_day_settles_from_cold_near_the_thesis_figure():
     settled = longer.iloc[-10 * 2880 :]
     net = settled["orc.net_power"] - settled["pump.power"] - settled["collector.tracker_power"]
     assert summary["net_electricity_kwh"] == pytest.approx(24 * net.mean() / 1e3, rel=5e-3)
-    assert summary["net_electricity_kwh"] == pytest.approx(26, rel=0.15)  # Orosz (2012), ch. 5
+    assert summary["net_electricity_kwh"] == pytest.approx(26, rel=0.15)  # thesis, Table 6.4
 
 
 def test_the_average_day_has_the_reference_plant():

@@ -1,5 +1,6 @@
 """Against the published forms, written out with CoolProp's properties."""
 
+import itertools
 import math
 
 import pytest
@@ -36,7 +37,7 @@ def test_turbulent_flow_is_near_blasius_and_dittus_boelter():
 def test_the_film_rises_without_a_jump_through_transition():
     water = heat_transfer_fluid("water")
     films = [tube_flow(water, 300, 0.0001 * n, 0.02)[0] for n in range(1000)]
-    assert all(0 <= after - before < 20 for before, after in zip(films, films[1:], strict=False))
+    assert all(0 <= after - before < 20 for before, after in itertools.pairwise(films))
 
 
 def test_wind_is_near_churchill_and_bernstein():

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -39,7 +40,7 @@ def test_refining_the_layers_converges_on_schumanns_solution():
         rig.set(inlet_mass_flow=0.4, inlet_temperature=332)
         outlet = np.array([rig.step(30)["bottom_temperature"] for _ in times])
         errors.append(np.abs((outlet - 330) / 2 - expected).max())
-    assert all(fine < 0.6 * coarse for coarse, fine in zip(errors, errors[1:], strict=False))
+    assert all(fine < 0.6 * coarse for coarse, fine in itertools.pairwise(errors))
     assert errors[-1] < 0.01
 
 
