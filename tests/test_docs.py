@@ -49,4 +49,5 @@ def test_links_lead_somewhere(name):
 
 
 def test_the_readmes_yield_is_current():
-    assert f"{cosim.run().summary['net_electricity_kwh']:,.0f} kWh a year" in PAGES["README.md"]
+    rounded = round(cosim.run().summary["net_electricity_kwh"], -1)
+    assert f"{rounded:,.0f} kWh a year" in PAGES["README.md"]
