@@ -29,7 +29,7 @@ class SeriesFormat(StrEnum):
 
 
 ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A TOML file, reference or average-day.")
+    str, typer.Argument(metavar="SCENARIO", help="A TOML file, or a name like reference or clinic.")
 ]
 Settings = Annotated[
     list[str] | None,

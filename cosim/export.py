@@ -11,7 +11,8 @@ from cosim.scenario.document import Source
 from cosim.scenario.loading import Scenario, load
 from fmus import build_fmu
 
-_FAIR_WEATHER = np.array([800, 0.5, np.pi, 293.15, 2, 101325])  # in the order of SIGNAL_UNITS
+_FAIR_WEATHER = np.array([800, 0.5, np.pi, 293.15, 2, 101325, 100, 800, 0.5, 0.6])
+"""In the order of SIGNAL_UNITS."""
 
 
 def export_fmus(

@@ -5,11 +5,13 @@ import json
 import math
 from typing import Any
 
+from cosim.scenario.loading import plain
 from cosim.scenario.parts import PART_TYPES
 from fmus import Component, Count, Input, Output, Parameter, Preset, Structure
 from fmus.declaration.component import declared
+from fmus.declaration.heat_ports import HeatPort
 from fmus.declaration.ports import Port
-from fmus.declaration.variables import Declaration, Variable
+from fmus.declaration.variables import Bundle, Declaration, Variable
 from fmus.units import ZERO_CELSIUS
 
 
@@ -20,11 +22,16 @@ def full_reference() -> str:
 
 def part_reference(type_name: str, cls: type[Component]) -> str:
     values = cls().settings
-    ports = declared(cls, Port)
+    ports: dict[str, Bundle] = {**declared(cls, Port), **declared(cls, HeatPort)}
     in_ports = {member.name for port in ports.values() for member in port.members()}
     lines = [f"## {type_name}", "", inspect.getdoc(cls) or ""]
     if ports:
-        lines += ["", "Ports: " + ", ".join(f"`{name}`" for name in ports) + "."]
+        lines += [
+            "",
+            "Ports: "
+            + ", ".join(f"`{name}` ({type(port).__name__})" for name, port in ports.items())
+            + ".",
+        ]
     tables = {"Setting": (Preset, Structure, Parameter), "Input": (Input,), "Output": (Output,)}
     for title, kinds in tables.items():
         rows = [
@@ -43,8 +50,7 @@ def part_reference(type_name: str, cls: type[Component]) -> str:
 def shown_value(setting: Declaration, value: Any) -> str:
     """As it would be written in a scenario file."""
     if not isinstance(setting, Variable) or setting.unit in ("", "1"):
-        plain = value if isinstance(value, bool | int | float) else str(value)
-        return f"{plain:.10g}" if isinstance(plain, float) else json.dumps(plain)
+        return f"{value:.10g}" if isinstance(value, float) else json.dumps(plain(value))
     if setting.is_temperature:
         return f'"{value - ZERO_CELSIUS:.10g} degC"'
     return f'"{value:.10g} {setting.unit}"'
@@ -61,7 +67,7 @@ def _row(name: str, declaration: Declaration, values: Any) -> list[str]:
     if isinstance(declaration, Input) and declaration.optional:
         meaning += " (optional)"
     return [
-        f"`{name}`",
+        f"`{name}[i]`" if getattr(declaration, "size", None) else f"`{name}`",
         shown_value(declaration, values[name]).strip('"'),
         _range(declaration),
         meaning,

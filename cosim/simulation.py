@@ -14,8 +14,9 @@ from cosim.results import periodic, summary
 from cosim.results.recorder import Recorder
 from cosim.results.result import FORMAT_VERSION, Result
 from cosim.scenario.document import Source
+from cosim.scenario.end import End
 from cosim.scenario.loading import Scenario, load
-from cosim.scenario.wiring import WEATHER_SIGNALS, End
+from cosim.scenario.wiring import WEATHER_SIGNALS
 from fmus import Output
 from fmus.declaration.component import declared
 from fmus.errors import suggest
@@ -47,6 +48,9 @@ class Simulation:
         self.scenario = scenario if isinstance(scenario, Scenario) else load(scenario, **changes)
         self._timing = timing = self.scenario._timing
         self._weather = self.scenario._weather.load()
+        for source in self.scenario._wiring.signals.values():
+            if source.part == "weather" and source.name in self._weather.defects:
+                raise InputError(self._weather.defects[source.name])
         self._notices = list(self._weather.notices)
         self._start = timing.start_time(self._weather)
         whole = periodic.MOST_DAYS if timing.until_periodic else round(self._weather.period / DAY)
@@ -118,7 +122,7 @@ class Simulation:
         days = slice(recorder.days - (self._cycle or recorder.days), recorder.days)
         data = {
             "format_version": FORMAT_VERSION,
-            **summary.figures(recorder, self.scenario._wiring.ports, days, bool(self._cycle)),
+            **summary.figures(recorder, self.scenario._wiring.crossings, days, bool(self._cycle)),
             "days": recorder.days,
             "steps": recorder.steps,
             "stepping_seconds": self._stepping_seconds,

@@ -3,24 +3,24 @@
 The functions for equations are in `fmus.maths`, the parts in `fmus.components`.
 """
 
-from fmus.declaration.component import Component
-from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream, Suction
-from fmus.declaration.trace import Unknown
-from fmus.declaration.variables import (
+from fmus.declaration.accounts import (
     Alarm,
     Consumption,
-    Count,
+    ElectricDemand,
     Gain,
     Generation,
-    Input,
     Loss,
-    Output,
-    Parameter,
-    Preset,
-    State,
+    Provision,
+    Service,
     StoredEnergy,
-    Structure,
+    Tally,
 )
+from fmus.declaration.component import Component
+from fmus.declaration.heat_ports import Demand, Supply
+from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream, Suction
+from fmus.declaration.profiles import Series
+from fmus.declaration.trace import Unknown
+from fmus.declaration.variables import Count, Input, Output, Parameter, Preset, State, Structure
 from fmus.errors import BuildError, DeclarationError, SettingError
 from fmus.export.build import build_fmu
 
@@ -31,6 +31,8 @@ __all__ = [
     "Consumption",
     "Count",
     "DeclarationError",
+    "Demand",
+    "ElectricDemand",
     "Fluid",
     "Gain",
     "Generation",
@@ -41,12 +43,17 @@ __all__ = [
     "Output",
     "Parameter",
     "Preset",
+    "Provision",
+    "Series",
+    "Service",
     "SettingError",
     "State",
     "StoredEnergy",
     "Stream",
     "Structure",
     "Suction",
+    "Supply",
+    "Tally",
     "Unknown",
     "build_fmu",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import casadi
@@ -24,6 +25,7 @@ __all__ = [
     "cos",
     "exp",
     "floor",
+    "interpolate",
     "log",
     "maximum",
     "mean",
@@ -57,6 +59,13 @@ def maximum(*values: Expr) -> Expr:
 
 def clip(value: Expr, low: Expr, high: Expr) -> Expr:
     return minimum(maximum(value, low), high)
+
+
+def interpolate(x: Expr, points: Sequence[tuple[float, float]]) -> Expr:
+    """Along straight lines between a few (x, y), with x rising; level beyond the ends."""
+    return points[0][1] + sum(
+        (clip(x, x0, x1) - x0) * ((y1 - y0) / (x1 - x0)) for (x0, y0), (x1, y1) in pairwise(points)
+    )
 
 
 def mean(values: Sequence[Expr]) -> Expr:

@@ -12,6 +12,7 @@ from weather.table import Weather
 _EQUINOX = pd.Timestamp(1990, 3, 21)
 _INTERVAL = 60.0
 _SOLAR_CONSTANT = 1361.0
+_CLEAR_DIFFUSE, _CLOUD_DIFFUSE = 0.1, 0.4  # of the clear beam, and of what clouds take; assumed
 _WARMEST_AT = 0.75  # of the way from sunrise to sunset
 
 
@@ -22,6 +23,7 @@ def average_day(
     min_temperature: float,
     max_temperature: float,
     wind_speed: float,
+    relative_humidity: float = 0.5,
 ) -> Weather:
     """An equinox day: a clear sky dimmed evenly by `cloud_fraction`. Arguments are in SI."""
     from pvlib.atmosphere import alt2pres, get_relative_airmass
@@ -47,13 +49,16 @@ def average_day(
 
     sunrise = ends[np.argmax(~up & np.roll(up, -1))]
     warmth = _two_sinusoids((ends - sunrise) % DAY, _WARMEST_AT * up.sum() * _INTERVAL)
-    inputs = site, cloud_fraction, min_temperature, max_temperature, wind_speed
+    inputs = site, cloud_fraction, min_temperature, max_temperature, wind_speed, relative_humidity
+    scattered = _CLOUD_DIFFUSE * cloud_fraction * np.maximum(np.cos(np.radians(zenith)), 0)
     return Weather(
         site,
         _EQUINOX,
         _INTERVAL,
         {
             "dni": clear_sky * (1 - cloud_fraction),
+            "dhi": clear_sky * (_CLEAR_DIFFUSE + scattered),
+            "relative_humidity": np.full(len(ends), relative_humidity),
             "air_temperature": min_temperature + (max_temperature - min_temperature) * warmth,
             "wind_speed": np.full(len(ends), wind_speed),
             "air_pressure": np.full(len(ends), alt2pres(site.altitude)),

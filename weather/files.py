@@ -24,7 +24,11 @@ _PLAUSIBLE: dict[
     "air_temperature": (183, 343),
     "wind_speed": (0, 90),
     "air_pressure": (31_000, 120_000),
+    "dhi": (-10, 1420),
+    "relative_humidity": (0, 1.1),
 }
+_SELDOM_USED = {"dhi": ("dhi", "ghi"), "relative_humidity": ("relative_humidity",)}
+"""Columns whose faults matter only to a plant that reads one of these signals."""
 
 
 def read_weather(source: str | os.PathLike[str]) -> Weather:
@@ -50,7 +54,16 @@ def weather_from_bytes(content: bytes, source: str) -> Weather:
         parsed = parse(decode(content))
         year = _check_calendar(parsed)
         notices: list[str] = []
-        columns = {name: _checked_column(parsed, name, notices) for name in _PLAUSIBLE}
+        defects: dict[str, str] = {}
+        columns = {}
+        for name in _PLAUSIBLE:
+            try:
+                columns[name] = _checked_column(parsed, name, notices)
+            except WeatherError as error:
+                if name not in _SELDOM_USED:
+                    raise
+                columns[name] = np.zeros(len(parsed.lines))
+                defects |= dict.fromkeys(_SELDOM_USED[name], f"{source}, {error}")
         return Weather(
             parsed.site,
             pd.Timestamp(year, 1, 1),
@@ -61,6 +74,7 @@ def weather_from_bytes(content: bytes, source: str) -> Weather:
             checksum=hashlib.sha256(content).hexdigest(),
             shift=parsed.shift,
             notices=notices,
+            defects=defects,
         )
     except WeatherError as error:
         separator = ", " if str(error).startswith("line ") else ": "
@@ -110,4 +124,4 @@ def _checked_column(parsed: Parsed, name: str, notices: list[str]) -> Array:
         )
     if name == "dni" and 0 < values.max() < 5:
         raise WeatherError(f"dni never exceeds {values.max():g}, so it is not W/m²; convert it")
-    return np.maximum(values, 0)
+    return np.clip(values, 0, 1 if name == "relative_humidity" else None)

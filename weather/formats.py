@@ -21,6 +21,8 @@ _TMY3_COLUMNS = {
     "Dry-bulb (C)": None,
     "Wspd (m/s)": None,
     "Pressure (mbar)": None,
+    "DHI (W/m^2)": None,
+    "RHum (%)": None,
 }
 _TMY2_HEADER = re.compile(
     r"\s*\d{5}\s+(?P<city>.*?)\s+\w\w\s+(?P<zone>[-+]?\d+)\s+(?P<ns>[NS])\s*(?P<lat>\d+)\s+"
@@ -31,7 +33,9 @@ _TMY2_SPANS = {
     "day": (5, 7),
     "hour": (7, 9),
     "dni": (23, 27),
+    "dhi": (29, 33),
     "air_temperature": (67, 71),
+    "relative_humidity": (79, 82),
     "air_pressure": (84, 88),
     "wind_speed": (95, 98),
 }
@@ -101,6 +105,8 @@ def _epw(rows: list[Row]) -> Parsed:
         pd.DataFrame(calendar, columns=["month", "day", "hour"]),
         {
             "dni": Column(table["dni"], "W/m²"),
+            "dhi": Column(table["dhi"], "W/m²"),
+            "relative_humidity": Column(table["relative_humidity"], "%", scale=0.01),
             "air_temperature": Column(table["temp_air"], "°C", offset=ZERO_CELSIUS),
             "wind_speed": Column(table["wind_speed"], "m/s"),
             "air_pressure": Column(table["atmospheric_pressure"], "Pa"),
@@ -133,6 +139,8 @@ def _tmy3(rows: list[Row]) -> Parsed:
         pd.DataFrame(calendar, columns=["month", "day", "hour"]).astype(int),
         {
             "dni": Column(table["dni"], "W/m²"),
+            "dhi": Column(table["dhi"], "W/m²"),
+            "relative_humidity": Column(table["relative_humidity"], "%", scale=0.01),
             "air_temperature": Column(table["temp_air"], "°C", offset=ZERO_CELSIUS),
             "wind_speed": Column(table["wind_speed"], "m/s"),
             "air_pressure": Column(table["pressure"], "mbar", scale=100),
@@ -169,6 +177,8 @@ def _tmy2(header: re.Match[str], data: list[Row]) -> Parsed:
         table[["month", "day", "hour"]].astype(int),
         {
             "dni": Column(table["dni"], "W/m²"),
+            "dhi": Column(table["dhi"], "W/m²"),
+            "relative_humidity": Column(table["relative_humidity"], "%", scale=0.01),
             "air_temperature": Column(table["air_temperature"], "0.1 °C", 0.1, ZERO_CELSIUS),
             "wind_speed": Column(table["wind_speed"], "0.1 m/s", scale=0.1),
             "air_pressure": Column(table["air_pressure"], "mbar", scale=100),

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from weather.beam import Beam
 from weather.errors import WeatherError
 from weather.sun import DAY, Array, Site, SunPath, incidence_cosine
+from weather.sunshine import Sunshine
 
 SIGNAL_UNITS = {
     "dni": "W/m2",
@@ -16,6 +16,10 @@ SIGNAL_UNITS = {
     "air_temperature": "K",
     "wind_speed": "m/s",
     "air_pressure": "Pa",
+    "dhi": "W/m2",
+    "ghi": "W/m2",
+    "relative_humidity": "1",
+    "latitude": "rad",
 }
 JOULES_PER_KWH = 3.6e6
 
@@ -26,8 +30,8 @@ class Weather:
     """Equal intervals of weather at a site, which repeat without end.
 
     Time is in seconds from `origin`, a midnight in local standard time. Of `columns`, in SI, `dni`
-    is a mean over each interval and the others are readings at its end. The first interval begins
-    at `shift`.
+    and `dhi` are means over each interval and the others are readings at its end. The first
+    interval begins at `shift`. `defects` says, for a signal that must not be used, why.
     """
 
     def __init__(
@@ -42,38 +46,49 @@ class Weather:
         checksum: str,
         shift: float = 0.0,
         notices: Sequence[str] = (),
+        defects: Mapping[str, str] | None = None,
     ) -> None:
         self.site, self.origin = site, origin
         self.source, self.format, self.checksum = source, format, checksum
-        self.notices = list(notices)
+        self.notices, self.defects = list(notices), dict(defects or {})
         self.period = interval * len(columns["dni"])
         self._edges = shift + interval * np.arange(len(columns["dni"]) + 1.0)
         self._readings = {
             name: np.concatenate([values[-1:], values])
             for name, values in columns.items()
-            if name != "dni"
+            if name not in ("dni", "dhi")
         }
         self._sun = SunPath(site, origin, self.period)
-        self._beam = Beam(self._edges, columns["dni"], self._sun)
+        self._sunshine = Sunshine(
+            self._edges, np.array([columns["dni"], columns["dhi"]]), self._sun
+        )
 
-        dark = f"{self._beam.dropped_share:.2%} of the beam falls while the sun is down"
-        if self._beam.dropped_share > _MOST_BEAM_IN_THE_DARK:
+        dropped = self._sunshine.dropped_shares[0]
+        dark = f"{dropped:.2%} of the beam falls while the sun is down"
+        if dropped > _MOST_BEAM_IN_THE_DARK:
             raise WeatherError(f"{dark}; check the site's latitude, longitude and time zone")
-        if self._beam.dropped_share > _NOTABLE_BEAM_IN_THE_DARK:
+        if dropped > _NOTABLE_BEAM_IN_THE_DARK:
             self.notices.append(f"{dark} and is left out; check the file's clock")
 
     def sample(self, edges: Array) -> dict[str, Array]:
         """Each signal, in SI, for the steps between rising times `edges`.
 
-        `dni` is the mean over the step. The sun's position is for the middle of the step's
+        Irradiances are means over the step. The sun's position is for the middle of the step's
         daylight, and the others for the middle of the step.
         """
         edges = np.asarray(edges, dtype=float)
-        dni, sun_times = self._beam.over(edges)
+        (dni, dhi), sun_times = self._sunshine.over(edges)
         zenith, azimuth = self._sun(self._wrap(sun_times))
         middles = self._wrap((edges[:-1] + edges[1:]) / 2)
         readings = {k: np.interp(middles, self._edges, v) for k, v in self._readings.items()}
-        return {"dni": dni, "sun_zenith": zenith, "sun_azimuth": azimuth, **readings}
+        return readings | {
+            "dni": dni,
+            "dhi": dhi,
+            "ghi": dhi + dni * np.maximum(np.cos(zenith), 0),
+            "sun_zenith": zenith,
+            "sun_azimuth": azimuth,
+            "latitude": np.full(len(dni), np.radians(self.site.latitude)),
+        }
 
     def stamps(self, times: Array) -> pd.DatetimeIndex:
         """Dates for times. A year of 365 days keeps its dates each time that it repeats."""

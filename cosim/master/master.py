@@ -9,7 +9,8 @@ import numpy as np
 
 from cosim.master import native
 from cosim.master.instance import VALUE_TYPES, Instance, value_type
-from cosim.scenario.wiring import WEATHER_SIGNALS, End
+from cosim.scenario.end import End
+from cosim.scenario.wiring import WEATHER_SIGNALS
 from weather.sun import Array
 
 

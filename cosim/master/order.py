@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from cosim.scenario.wiring import End
+from cosim.scenario.end import End
 from fmus import Component, Input
 from fmus.declaration.component import declared
 
@@ -17,7 +17,7 @@ def stepping_order(parts: Mapping[str, Component], signals: Mapping[End, End]) -
     samplers: dict[str, set[str]] = {name: set() for name in parts}
     for target, source in signals.items():
         if source.part in parts and source.part != target.part:
-            if declared(parts[target.part], Input)[target.name].sampled:
+            if declared(parts[target.part], Input)[target.name.partition("[")[0]].sampled:
                 samplers[source.part].add(target.part)
             else:
                 feeders[target.part].add(source.part)

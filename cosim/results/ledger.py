@@ -1,15 +1,16 @@
 """The energy accounts of a run, from what each part says crossed its own boundary."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from cosim.results.recorder import Recorder
-from cosim.scenario.wiring import End
+from cosim.scenario.end import End
 from fmus import Consumption, Gain, Generation, Loss, Output, StoredEnergy
+from fmus.declaration.accounts import Backup, Charge, Discharge, EnergyFlow, ServiceFlow, Tally
+from fmus.declaration.heat_ports import HeatIn, HeatOut
 from fmus.declaration.ports import EnthalpyIn, EnthalpyOut
-from fmus.declaration.variables import EnergyFlow
 from weather.sun import Array
 from weather.table import JOULES_PER_KWH
 
@@ -24,14 +25,15 @@ class Line(NamedTuple):
 
 
 class Ledger:
-    """Accounts in kWh over some of a run's days. `ports` maps inlets to the outlets that feed them.
+    """Accounts in kWh over some of a run's days. `crossings` are the flows from part to part.
 
-    A part adds to the plant's figures by having an output `collected_heat` or `aperture_area`.
+    A part adds to the plant's figures by having an output `collected_heat`, `aperture_area` or
+    `sunlight`.
     """
 
-    def __init__(self, recorder: Recorder, ports: Mapping[End, End], days: slice) -> None:
+    def __init__(self, recorder: Recorder, crossings: Collection[End], days: slice) -> None:
         self._columns = recorder.columns
-        self._links = {_enthalpy_flow(to): _enthalpy_flow(source) for to, source in ports.items()}
+        self._crossings = crossings
         before = recorder.day_ends[days.start - 1] if days.start else recorder.initial
         last = recorder.day_ends[days.stop - 1] if days.stop else recorder.initial
         self._flows = self._named(recorder.integrals[days].sum(axis=0) / JOULES_PER_KWH)
@@ -47,7 +49,12 @@ class Ledger:
 
     @property
     def collected_heat(self) -> float:
-        return sum((kwh for end, kwh in self._flows.items() if end.name == "collected_heat"), 0.0)
+        return self._called("collected_heat")
+
+    @property
+    def solar_to_electric_efficiency(self) -> float:
+        sunlight = self._called("sunlight") or self.dni * self.aperture
+        return (self.net_electricity - self.total(Backup)) / sunlight if sunlight else 0.0
 
     @property
     def aperture(self) -> float:
@@ -59,8 +66,44 @@ class Ledger:
 
     @property
     def coupling(self) -> float:
-        """What left the outlets, less what the inlets that they feed took in."""
-        return sum((self._flows[out] - self._flows[to] for to, out in self._links.items()), 0.0)
+        """What left some parts for others, less what those took in."""
+        flows = ((end, each) for end, each in self._columns.items() if end in self._crossings)
+        return sum(
+            (-f.sign * self._flows[end] for end, f in flows if isinstance(f, EnergyFlow)), 0.0
+        )
+
+    def tallies(self) -> dict[str, float]:
+        totals: dict[str, float] = {}
+        for end, output in self._columns.items():
+            if isinstance(output, Tally):
+                amount = self._flows[end] * JOULES_PER_KWH / output.amount
+                totals[output.total] = totals.get(output.total, 0) + amount
+        return dict(sorted(totals.items()))
+
+    def services(self) -> dict[str, dict[str, float]]:
+        """For each service: its demand, served, unmet and solar energy."""
+        services: dict[str, dict[str, float]] = {}
+        for end in self._of_kind(ServiceFlow):
+            name, _, figure = end.name.rpartition("_")
+            sums = services.setdefault(name, {})
+            sums[f"{figure}_kwh"] = sums.get(f"{figure}_kwh", 0) + self._flows[end]
+        return services
+
+    def electricity(self) -> dict[str, float] | None:
+        """A switchboard's books, each line from the part that made or used it. They sum to zero."""
+        services, tallies = self.services(), self.tallies()
+        if "electricity" not in services:
+            return None
+        return {
+            "solar": self.total(Generation) - self.total(Backup),
+            "backup": self.total(Backup),
+            "from_battery": self.total(Discharge),
+            "unpowered_auxiliaries": tallies.get("unpowered_auxiliaries_kwh", 0.0),
+            "auxiliaries": -self.total(Consumption),
+            "to_battery": -self.total(Charge),
+            "dumped": -tallies.get("dumped_electricity_kwh", 0.0),
+            "served": -services["electricity"]["served_kwh"],
+        }
 
     def residuals(self) -> dict[str, float]:
         """For each part: what came in, less what went out and what it kept."""
@@ -79,29 +122,30 @@ class Ledger:
         return abs(kwh) / scale if scale else 0.0
 
     def lines(self) -> Iterator[Line]:
-        linked = {*self._links, *self._links.values()}
+        """A battery has its place in `electricity` instead."""
+        batteries = {end.part for end in self._of_kind(Charge, Discharge)}
 
         def of(role: str, *kinds: type[Output]) -> Iterator[Line]:
             for end in self._of_kind(*kinds):
-                if end not in linked:
+                if end not in self._crossings and end.part not in batteries:
                     yield Line(str(end), role, self._columns[end].description, self._flows[end])
 
-        stored = sum((self._changes[end] for end in self._of_kind(StoredEnergy)), 0.0)
+        stores = [end for end in self._of_kind(StoredEnergy) if end.part not in batteries]
+        stored = sum((self._changes[end] for end in stores), 0.0)
         unexplained = sum(self.residuals().values(), 0.0)
-        yield from of("gain", Gain, EnthalpyIn)
-        yield from of("loss", Loss, EnthalpyOut)
+        yield from of("gain", Gain, EnthalpyIn, HeatIn)
+        yield from of("loss", Loss, EnthalpyOut, HeatOut)
         yield Line("stored", "storage", "Left in the plant as heat", stored)
         yield Line("coupling", "coupling", "Lost in the coupling of the parts", self.coupling)
         yield Line("residual", "residual", "Unexplained within parts", unexplained)
         yield from of("generation", Generation)
         yield from of("consumption", Consumption)
 
+    def _called(self, name: str) -> float:
+        return sum((kwh for end, kwh in self._flows.items() if end.name == name), 0.0)
+
     def _named(self, values: Array) -> dict[End, float]:
         return dict(zip(self._columns, np.asarray(values).tolist(), strict=True))
 
     def _of_kind(self, *kinds: type[Output]) -> list[End]:
         return [end for end, output in self._columns.items() if isinstance(output, kinds)]
-
-
-def _enthalpy_flow(port: End) -> End:
-    return End(port.part, f"{port.name}_enthalpy_flow")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from cosim.scenario.wiring import End
+from cosim.scenario.end import End
 from fmus import Output
 from weather.sun import DAY, Array
 

@@ -41,6 +41,12 @@ class Result:
         """Where the energy went, from sunlight to the parasitic loads, in kWh."""
         return pd.DataFrame(self.summary["energy"]).set_index("name")
 
+    @property
+    def services(self) -> pd.DataFrame:
+        """Demand, served, unmet and solar energy, and the solar fraction, of each service."""
+        services = self.summary.get("services", {})
+        return pd.DataFrame.from_dict(services, orient="index").rename_axis("service")
+
     def save(
         self,
         folder: str | os.PathLike[str],

@@ -1,7 +1,7 @@
 """A run's figures, warnings and provenance, as plain data for JSON."""
 
 import platform
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from importlib.metadata import version
 from itertools import groupby
@@ -11,7 +11,7 @@ import numpy as np
 
 from cosim.results.ledger import Ledger
 from cosim.results.recorder import Recorder
-from cosim.scenario.wiring import End
+from cosim.scenario.end import End
 from fmus import Alarm, Consumption, Generation
 from weather import Weather
 from weather.sun import DAY
@@ -21,12 +21,11 @@ _NOTABLE_COUPLING, _NOTABLE_RESIDUAL = 1e-3, 1e-6
 
 
 def figures(
-    recorder: Recorder, ports: Mapping[End, End], days: slice, per_day: bool
+    recorder: Recorder, crossings: Collection[End], days: slice, per_day: bool
 ) -> dict[str, Any]:
     """Totals over `days`; with `per_day`, for their mean day."""
-    ledger = Ledger(recorder, ports, days)
+    ledger = Ledger(recorder, crossings, days)
     count = days.stop - days.start if per_day else 1
-    sunlight = ledger.dni * ledger.aperture
     residuals = ledger.residuals()
     hours = recorder.integrals[days].sum(axis=0) / 3600 / count
     rises = recorder.rises[days].sum(axis=0) / count
@@ -38,13 +37,32 @@ def figures(
     return {
         **{name: kwh / count for name, kwh in _totals(ledger).items()},
         "aperture_m2": ledger.aperture,
-        "solar_to_electric_efficiency": ledger.net_electricity / sunlight if sunlight else 0.0,
+        "solar_to_electric_efficiency": ledger.solar_to_electric_efficiency,
         "energy_balance_error": ledger.share(ledger.coupling + sum(residuals.values())),
         "coupling_error": ledger.share(ledger.coupling),
         "part_balance_errors": {part: ledger.share(kwh) for part, kwh in residuals.items()},
         "hours": {name: float(hours[place]) for name, place in flags.items()},
         "starts": {name: float(rises[place]) for name, place in flags.items()},
         "energy": [line._replace(kwh=line.kwh / count)._asdict() for line in ledger.lines()],
+        "totals": {name: amount / count for name, amount in ledger.tallies().items()},
+        **_supply(ledger, count),
+    }
+
+
+def _supply(ledger: Ledger, days: int) -> dict[str, Any]:
+    services = {
+        name: {figure: kwh / days for figure, kwh in sums.items()}
+        | {"solar_fraction": sums["solar_kwh"] / sums["demand_kwh"] if sums["demand_kwh"] else 0.0}
+        for name, sums in ledger.services().items()
+    }
+    books = ledger.electricity()
+    if books is None:
+        return {"services": services}
+    turnover = sum(map(abs, books.values())) / 2
+    return {
+        "services": services,
+        "electricity_kwh": {name: kwh / days + 0.0 for name, kwh in books.items()},
+        "electric_balance_error": abs(sum(books.values())) / turnover if turnover else 0.0,
     }
 
 
@@ -71,6 +89,11 @@ def warnings(recorder: Recorder, summary: Mapping[str, Any]) -> list[str]:
         found.append(
             f"the coupling makes or loses {summary['coupling_error']:.2%} of the collected heat; "
             "shorten the step, and set closed_loop on a store that feeds a pump"
+        )
+    if summary.get("electric_balance_error", 0) > _NOTABLE_COUPLING:
+        found.append(
+            f"{summary['electric_balance_error']:.2%} of the electricity is unaccounted for; "
+            "check that battery and generator are connected to the switchboard both ways"
         )
     for part, error in summary["part_balance_errors"].items():
         if error > _NOTABLE_RESIDUAL:

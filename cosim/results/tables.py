@@ -15,6 +15,7 @@ _PERIOD_COLUMNS = {
     "parasitic_electricity_kwh": "Parasitic\nkWh",
     "net_electricity_kwh": "Net\nkWh",
 }
+_NOTABLE_FLAGS = (".running", ".derated", ".tripped", ".locked_out", ".too_cold", ".too_hot")
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
@@ -49,9 +50,20 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
         yield Text(f"The plant settled on day {summary['days']}. What follows is for {which}.\n")
     yield _table(["Where the energy went", "kWh", "%"], _energy_rows(summary))
     yield ""
-    for flag, hours in summary["hours"].items():
-        if flag.endswith((".running", ".derated", ".tripped")) and hours:
-            yield Text(f"{flag}: {hours:,.1f} h, {summary['starts'][flag]:,.4g} times")
+    flags = [
+        [
+            flag,
+            _figure(hours),
+            f"{summary['starts'][flag]:,.4g}" if cycle else f"{summary['starts'][flag]:,.0f}",
+        ]
+        for flag, hours in summary["hours"].items()
+        if flag.endswith(_NOTABLE_FLAGS) and hours
+    ]
+    if flags:
+        yield from (_table(["State", "Hours", "Times"], flags), "")
+    if summary["services"]:
+        yield from _supply_report(summary)
+        return
     yield Text(f"Energy balance error: {summary['energy_balance_error']:.1e} of the collected heat")
     yield Text(
         f"Net electricity: {_figure(summary['net_electricity_kwh'])} "
@@ -59,6 +71,36 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
         f"{summary['solar_to_electric_efficiency']:.2%} of the direct sunlight",
         style="bold",
     )
+
+
+def _supply_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
+    totals = [
+        [
+            _words(name.rpartition("_")[0]),
+            _figure(amount),
+            name.rpartition("_")[2].replace("kwh", "kWh"),
+        ]
+        for name, amount in summary["totals"].items()
+    ]
+    if totals:
+        yield from (_table(["Total", "", ""], totals), "")
+    services = [
+        [
+            _words(name),
+            *(_figure(sums[f"{figure}_kwh"]) for figure in ("demand", "served", "unmet")),
+            _figure(100 * sums["solar_fraction"]),
+        ]
+        for name, sums in summary["services"].items()
+    ]
+    yield _table(["Service", "Demand\nkWh", "Served\nkWh", "Unmet\nkWh", "Solar\n%"], services)
+    errors = f"{summary['energy_balance_error']:.1e} of the heat"
+    if "electric_balance_error" in summary:
+        errors += f", {summary['electric_balance_error']:.1e} of the electricity"
+    yield Text(f"\nEnergy balance error: {errors}")
+
+
+def _words(name: str) -> str:
+    return {"co2": "CO₂", "lpg": "LPG"}.get(name, name.replace("_", " ").capitalize())
 
 
 def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
@@ -78,10 +120,11 @@ def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
 
 def _energy_rows(summary: Mapping[str, Any]) -> Iterator[list[str]]:
     gains = sum(line["kwh"] for line in summary["energy"] if line["role"] == "gain")
-    sunlight = summary["dni_kwh_per_m2"] * summary["aperture_m2"] or gains
+    sunlight = summary["dni_kwh_per_m2"] * summary["aperture_m2"]
+    whole = gains if summary["services"] or not sunlight else sunlight
 
     def row(label: str, kwh: float) -> list[str]:
-        return [label, _figure(kwh), _figure(100 * kwh / sunlight) if sunlight else ""]
+        return [label, _figure(kwh), _figure(100 * kwh / whole) if whole else ""]
 
     def rows(sign: str, *roles: str) -> Iterator[list[str]]:
         alike: dict[str, float] = {}
@@ -89,7 +132,8 @@ def _energy_rows(summary: Mapping[str, Any]) -> Iterator[list[str]]:
             if line["role"] in roles:
                 alike[line["description"]] = alike.get(line["description"], 0) + line["kwh"]
         for description, kwh in sorted(alike.items(), key=lambda item: -item[1] * (sign == "+")):
-            yield row(f"{sign} {description}", kwh)
+            if kwh or "coupling" in roles:
+                yield row(f"{sign} {description}", kwh)
 
     yield from rows("+", "gain")
     yield from rows("−", "loss")
@@ -99,6 +143,12 @@ def _energy_rows(summary: Mapping[str, Any]) -> Iterator[list[str]]:
     yield row("= Generated", summary["gross_electricity_kwh"])
     yield from rows("−", "consumption")
     yield row("= Net electricity", summary["net_electricity_kwh"])
+    if books := summary.get("electricity_kwh"):
+        if books["unpowered_auxiliaries"]:
+            yield row("+ Auxiliaries that had no supply", books["unpowered_auxiliaries"])
+        yield row("− Lost or left in the battery", -books["to_battery"] - books["from_battery"])
+        yield row("− Dumped", -books["dumped"])
+        yield row("= Served", -books["served"])
 
 
 def _figure(value: float) -> str:

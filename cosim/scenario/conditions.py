@@ -33,6 +33,7 @@ _CLIMATE = {
     "min_temperature": Parameter(280, "K", "At sunrise", min=180, max=345),
     "max_temperature": Parameter(300, "K", "In the afternoon", min=180, max=345),
     "wind_speed": Parameter(2, "m/s", "All day", min=0, max=90),
+    "relative_humidity": Parameter(0.5, "1", "All day", min=0, max=1),
 }
 _TIMING = {
     "step": Parameter(300, "s", "Communication step", min=1, max=3600),
@@ -88,6 +89,7 @@ def read_weather_spec(document: Document, replacement: object = None) -> Weather
     if not (isinstance(source, str | os.PathLike) and source):
         raise document.error(("weather", "source"), "give a file's name in quotes")
     if source == AVERAGE_DAY:
+        table.setdefault("relative_humidity", _CLIMATE["relative_humidity"].default)
         if missing := [name for name in _SITE | _CLIMATE if name not in table]:
             problem = f"an average day needs {', '.join(missing)}; see the scenario average-day"
             raise document.error(("weather",), problem)

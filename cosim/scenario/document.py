@@ -62,6 +62,10 @@ class Document:
                 raise self.error((*place, str(key)), f"no such key; {suggest(str(key), keys)}")
         return table
 
+    def folder_of(self, *place: str) -> Path:
+        """What a relative path at `place` starts from."""
+        return Path.cwd() if place in self.overridden else self.folder
+
     def override(self, place: Place, value: object, label: str) -> None:
         self.table(*place[:-1])[place[-1]] = value
         self.overridden[place] = label

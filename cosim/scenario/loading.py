@@ -9,9 +9,13 @@ from typing import Any
 from cosim.errors import InputError
 from cosim.scenario.conditions import Timing, WeatherSpec, read_timing, read_weather_spec
 from cosim.scenario.document import FORMAT_VERSION, Document, Source, read_document
+from cosim.scenario.end import End
 from cosim.scenario.parts import RESERVED_NAMES, read_parts
-from cosim.scenario.wiring import End, Wiring
+from cosim.scenario.wiring import Wiring
 from fmus import Component
+from fmus.declaration.accounts import Bus
+from fmus.declaration.component import declared
+from fmus.declaration.profiles import Profile
 from fmus.errors import suggest
 from weather import Weather
 
@@ -34,9 +38,10 @@ class Scenario:
         parts = {
             name: {"type": self._types[name]}
             | {
-                setting: value if isinstance(value, bool | int | float) else str(value)
+                setting: plain(value)
                 for setting, value in part.settings.items()
                 if End(name, setting) not in self._wiring.signals
+                and setting not in declared(part, Bus)
             }
             for name, part in self.parts.items()
         }
@@ -46,7 +51,10 @@ class Scenario:
             "simulation": {k: v for k, v in asdict(self._timing).items() if v is not None},
             "weather": dict(self._weather.table),
             "parts": parts,
-            "connections": {str(to): str(source) for to, source in self._wiring.written.items()},
+            "connections": {
+                str(to): list(map(str, source)) if isinstance(source, list) else str(source)
+                for to, source in self._wiring.written.items()
+            },
         }
 
     def __repr__(self) -> str:
@@ -80,6 +88,7 @@ def load(
     timing = read_timing(document, weather_spec)
     specs = read_parts(document)
     wiring = Wiring(document, specs)
+    specs = {name: spec for name, spec in specs.items() if spec.included}
     parts = {name: spec.component for name, spec in specs.items()}
     return Scenario(
         document.name,
@@ -91,6 +100,13 @@ def load(
         timing,
         document,
     )
+
+
+def plain(value: object) -> Any:
+    """A setting's value as JSON and TOML can hold it."""
+    if isinstance(value, Profile):
+        return value.plain()
+    return value if isinstance(value, bool | int | float) else str(value)
 
 
 def _override(document: Document, key: str, value: object) -> None:

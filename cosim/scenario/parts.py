@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from controllers import ThresholdController
+from controllers import Dispatcher, GeneratorController, ThresholdController
 from cosim.scenario.document import LARGEST_FILE, Document
-from fmus import Component, SettingError, components
+from cosim.scenario.profile_file import names_a_file, read_profile
+from fmus import Component, Parameter, Series, SettingError, components
+from fmus.declaration.component import declared
 from fmus.errors import blame, suggest
 from weather.text import read_at_most
 
@@ -22,10 +24,27 @@ PART_TYPES: dict[str, type[Component]] = {
     "pipe": components.Pipe,
     "diverter": components.Diverter,
     "mixer": components.Mixer,
+    "flat-collector": components.FlatCollector,
+    "heat-exchanger": components.HeatExchanger,
+    "absorption-chiller": components.AbsorptionChiller,
+    "lpg-heater": components.LpgHeater,
+    "lpg-chiller": components.LpgChiller,
+    "building": components.Building,
+    "hot-water": components.HotWater,
+    "thermal-load": components.ThermalLoad,
+    "electric-load": components.ElectricLoad,
+    "pv-array": components.PvArray,
+    "battery": components.Battery,
+    "diesel-generator": components.DieselGenerator,
+    "switchboard": components.Switchboard,
     "threshold-controller": ThresholdController,
+    "dispatcher": Dispatcher,
+    "generator-controller": GeneratorController,
 }
 MOST_PARTS = 200
 RESERVED_NAMES = ("weather", "simulation")
+
+_INCLUDE = Parameter(True, bool, "Whether the part is in the plant")
 
 
 @dataclass
@@ -35,6 +54,7 @@ class PartSpec:
     type_name: str
     component: Component
     given: dict[str, Any]
+    included: bool = True
 
     def change(self, setting: str, value: object) -> None:
         self.given[setting] = value
@@ -61,11 +81,18 @@ def read_parts(document: Document) -> dict[str, PartSpec]:
             raise document.error(
                 place, f"it has no type; add type = … and {suggest('', PART_TYPES)}"
             )
-        folder = Path.cwd() if (*place, "type") in document.overridden else document.folder
         with document.blaming(*place, "type"):
-            type_name, cls = find_type(given.pop("type"), folder)
+            type_name, cls = find_type(given.pop("type"), document.folder_of(*place, "type"))
+        with document.blaming(*place, "include"):
+            included = _INCLUDE.read(given.pop("include", True))
+        for key, series in declared(cls, Series).items():
+            if names_a_file(given.get(key), series.named):
+                with document.blaming(*place, key):
+                    given[key] = read_profile(given[key], document.folder_of(*place, key))
         with document.blaming(*place):
-            specs[name] = PartSpec(type_name, cls(**given), given)
+            specs[name] = PartSpec(type_name, cls(**given), given, included)
+    if not any(spec.included for spec in specs.values()):
+        raise document.error(("parts",), "every part is left out; include one")
     return specs
 
 

@@ -6,7 +6,7 @@ import re
 from cosim.reference import shown_value
 from cosim.scenario.document import Source
 from cosim.scenario.loading import Scenario, load
-from fmus import Input
+from fmus import Input, Series
 from fmus.declaration.component import declared
 from fmus.declaration.variables import Setting
 
@@ -25,6 +25,13 @@ def _with_full_paths(scenario: Scenario) -> str:
     document, resolved = scenario._document, scenario.resolved()
     pairs = [(document.table("weather").get("source"), resolved["weather"]["source"])]
     pairs += [(document.table("parts", n)["type"], p["type"]) for n, p in resolved["parts"].items()]
+    for name, part in scenario.parts.items():
+        for key in declared(part, Series):
+            written, full = document.table("parts", name).get(key), resolved["parts"][name][key]
+            if isinstance(full, dict) and "file" in full:
+                pairs.append(
+                    (written["file"] if isinstance(written, dict) else written, full["file"])
+                )
     text = document.text
     for written, full in pairs:
         if written and written != full:

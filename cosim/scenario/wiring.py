@@ -1,11 +1,25 @@
 """From a scenario's [connections] to checked links between single signals."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any
 
+from cosim.scenario.circuits import share_fluids
 from cosim.scenario.document import Document, Place
+from cosim.scenario.end import End
 from cosim.scenario.parts import PartSpec
-from fmus import DeclarationError, Inlet, Input, Outlet, Output, SettingError, Suction
+from fmus import (
+    DeclarationError,
+    Demand,
+    ElectricDemand,
+    Inlet,
+    Input,
+    Outlet,
+    Output,
+    SettingError,
+    Suction,
+    Supply,
+)
+from fmus.declaration.accounts import MOST_ON_A_BUS, Backup, Bus
 from fmus.declaration.component import declared
 from fmus.declaration.ports import Port
 from fmus.declaration.variables import Declaration, Variable
@@ -16,29 +30,34 @@ from weather.table import SIGNAL_UNITS
 WEATHER_SIGNALS = {name: Output(unit, name, mean=True) for name, unit in SIGNAL_UNITS.items()}
 
 
-class End(NamedTuple):
-    """A part's variable or port, or a signal of the weather."""
-
-    part: str
-    name: str
-
-    def __str__(self) -> str:
-        return f"{self.part}.{self.name}"
-
-
 class Wiring:
-    """`signals` maps each connected input to its source, and `ports` each inlet to its outlet."""
+    """`signals` maps each connected input to its source, and `ports` each inlet to its outlet.
+
+    `crossings` are the energy flows from part to part, which should cancel. A part that is left out
+    is checked like any other. Then a loop closes over it, and its other connections lapse.
+    """
 
     def __init__(self, document: Document, parts: Mapping[str, PartSpec]) -> None:
         self._document, self._parts = document, parts
-        self.written: dict[End, End] = {}
+        self._included = {name: spec for name, spec in parts.items() if spec.included}
+        self.written: dict[End, End | list[End]] = {}
         self.signals: dict[End, End] = {}
         self.ports: dict[End, End] = {}
+        self.crossings: set[End] = set()
+        self._lapsed: dict[End, End] = {}
+        entries = []
         for place, target, source in self._entries():
             with document.blaming(*place):
-                self._connect(_end(target), _end(source))
+                entries.append((place, *self._read(target, source)))
+        self._given = {target: sources for _, target, sources in entries}
+        for place, end, sources in entries:
+            if end.part in self._included:
+                with document.blaming(*place):
+                    self._connect(end, sources)
+        self._connect_buses()
         self._check_inputs()
-        self._share_fluids()
+        pipes = {end: sources[0] for end, sources in self._given.items() if self._is(end, Port)}
+        share_fluids(document, parts, pipes)
 
     def _entries(self) -> Iterator[tuple[Place, str, object]]:
         """TOML reads `a.b = …` as a table in a table, and `"a.b" = …` as one key."""
@@ -47,22 +66,101 @@ class Wiring:
                 path = (*key.split("."), *filter(None, [inner]))
                 yield ("connections", *path), ".".join(path), source
 
-    def _connect(self, target: End, source: End) -> None:
-        sink = self._find(target, (Input, Inlet, Suction), "input or inlet")
-        self.written[target] = source
+    def _read(self, target: str, source: object) -> tuple[End, list[End]]:
+        end = _end(target)
+        sink = self._find(end, (Input, Inlet, Suction, Demand), "input, inlet or demand")
+        if isinstance(sink, Demand):
+            if isinstance(source, str):  # a list may be spelt "a.supply, b.supply"
+                source = [each for each in source.split(",") if each.strip()]
+            sources = [_end(each) for each in (source if isinstance(source, list) else [source])]
+            for each in sources:
+                supply = self._find(each, (Supply,), "supply")
+                if isinstance(supply, Supply) and supply.cooling != sink.cooling:
+                    raise SettingError(
+                        f"of it and {each}, one is for cooling; connect like to like"
+                    )
+            return end, sources
+        origin = _end(source)
         if isinstance(sink, Port):
-            outlet = self._find(source, (Outlet,), "outlet")
-            assert isinstance(outlet, Outlet)
-            if source in self.ports.values():
-                raise SettingError(f"{source} already feeds another inlet; fork it with a diverter")
-            self.ports[target] = source
-            for suffix, signal in sink.signals.items():
-                if isinstance(signal, Input):
-                    carried = End(source.part, outlet.signals[suffix].name)
-                    self._link(End(target.part, signal.name), carried)
+            self._find(origin, (Outlet,), "outlet")
         else:
-            _check_match(sink, self._find(source, (Output,), "output"), source)
+            _check_match(sink, self._find(origin, (Output,), "output"), origin)
+        return end, [origin]
+
+    def _is(self, end: End, kind: type[Declaration]) -> bool:
+        return end.name in declared(self._parts[end.part].component, kind)
+
+    def _is_there(self, end: End) -> bool:
+        return end.part == "weather" or end.part in self._included
+
+    def _connect(self, target: End, sources: list[End]) -> None:
+        if self._is(target, Demand):
+            self._line_up(target, list(filter(self._is_there, sources)))
+            return
+        source = self._upstream(sources[0]) if self._is(target, Port) else sources[0]
+        if not self._is_there(source):
+            self._lapsed[target] = source
+            return
+        self.written[target] = source
+        if not self._is(target, Port):
             self._link(target, source)
+            return
+        if source in self.ports.values():
+            raise SettingError(f"{source} already feeds another inlet; fork it with a diverter")
+        self.ports[target] = source
+        self.crossings |= {target.signal("enthalpy_flow"), source.signal("enthalpy_flow")}
+        for suffix in ("mass_flow", "temperature", "pressure_loss"):
+            if self._is(target.signal(suffix), Input):
+                self._link(target.signal(suffix), source.signal(suffix))
+
+    def _upstream(self, outlet: End) -> End:
+        """The outlet itself, or the one before a run of parts that are left out."""
+        for _ in self._parts:
+            inlets = declared(self._parts[outlet.part].component, Inlet)
+            inlet = End(outlet.part, next(iter(inlets), ""))
+            if self._is_there(outlet) or len(inlets) != 1 or inlet not in self._given:
+                break
+            outlet = self._given[inlet][0]
+        return outlet
+
+    def _line_up(self, demand: End, suppliers: list[End]) -> None:
+        """Each supplier hears the request, and passes its running totals to the next."""
+        self.written[demand] = suppliers
+        for supplier in suppliers:
+            if supplier.signal("power") in self.crossings:
+                raise SettingError(f"{supplier} is listed twice; add a part for each use")
+            self.crossings |= {supplier.signal("power"), demand.signal("power")}
+            for suffix in ("request", "temperature"):
+                self._link(supplier.signal(suffix), demand.signal(suffix))
+        inputs = [*(each.signal("before") for each in suppliers[1:]), demand.signal("delivered")]
+        for supplier, following in zip(suppliers, inputs, strict=False):
+            self._link(following, supplier.signal("total"))
+            self._link(following.signal("solar"), supplier.signal("total_solar"))
+
+    def _connect_buses(self) -> None:
+        def ends(kind: type[Declaration]) -> dict[End, Any]:
+            return {
+                End(part, name): each
+                for part, spec in self._included.items()
+                for name, each in declared(spec.component, kind).items()
+            }
+
+        buses, loads = ends(Bus), ends(ElectricDemand)
+        boards = list(dict.fromkeys(bus.part for bus in buses))
+        if len(boards) > 1:
+            raise self._document.error(("parts", boards[1]), "a second switchboard; keep one")
+        if loads and not boards:
+            problem = 'nothing serves this load; add a part with type = "switchboard"'
+            raise self._document.error(("parts", next(iter(loads)).part), problem)
+        for bus, declaration in buses.items():
+            members = [
+                e for e, each in ends(declaration.kind).items() if not isinstance(each, Backup)
+            ]
+            with self._document.blaming("parts", bus.part):
+                if len(members) > MOST_ON_A_BUS:
+                    raise SettingError(f"over {MOST_ON_A_BUS} outputs feed {bus}; merge some parts")
+                for number, member in enumerate(members, start=1):
+                    self._link(End(bus.part, f"{bus.name}[{number}]"), member)
 
     def _link(self, target: End, source: End) -> None:
         if target in self.signals:
@@ -77,6 +175,7 @@ class Wiring:
             known = WEATHER_SIGNALS
         else:
             remedy = suggest(end.part, ["weather", *self._parts])
+            remedy = remedy if remedy.endswith("?") else "if you removed it, remove it here too"
             raise SettingError(f"there is no part '{end.part}'; {remedy}")
         fitting = {name: each for name, each in known.items() if isinstance(each, kinds)}
         if end.part in self._parts:
@@ -84,7 +183,9 @@ class Wiring:
             fitting = {
                 scalar: each
                 for name, each in fitting.items()
-                for scalar in (each.scalar_names(settings) if isinstance(each, Output) else [name])
+                for scalar in (
+                    each.scalar_names(settings) if isinstance(each, Variable) else [name]
+                )
             }
         if end.name not in fitting:
             remedy = suggest(end.name, fitting)
@@ -92,7 +193,7 @@ class Wiring:
         return fitting[end.name]
 
     def _check_inputs(self) -> None:
-        for part, spec in self._parts.items():
+        for part, spec in self._included.items():
             ports = declared(spec.component, Port).items()
             port_of = {signal.name: name for name, port in ports for signal in port.members()}
             for name, signal in declared(spec.component, Input).items():
@@ -104,39 +205,17 @@ class Wiring:
                     raise self._document.error(("parts", part, name), problem)
                 if not (source or name in spec.given or signal.optional):
                     name = port_of.get(name, name)
+                    if lapsed := self._lapsed.get(End(part, name)):
+                        problem = f"{part}.{name} needs {lapsed}, whose part is left out"
+                        raise self._document.error(
+                            ("parts", part), f"{problem}; leave out {part} too, or connect it anew"
+                        )
                     example = f"weather.{name}" if name in WEATHER_SIGNALS else "PART.NAME"
                     raise self._document.error(
                         ("parts", part),
                         f"{part}.{name} is not connected; add "
                         f'{part}.{name} = "{example}" under [connections]',
                     )
-
-    def _share_fluids(self) -> None:
-        """A fluid that is named on one part fills every part that is piped to it."""
-        circuits: list[set[End]] = []
-        for link in self.ports.items():
-            joined = {self._fluid_setting(port) for port in link}
-            touching = [circuit for circuit in circuits if circuit & joined]
-            circuits = [c for c in circuits if c not in touching] + [joined.union(*touching)]
-        for circuit in circuits:
-            settings = sorted(circuit)
-            overridden = [end for end in settings if ("parts", *end) in self._document.overridden]
-            named = [end for end in settings if end.name in self._parts[end.part].given]
-            first, *others = overridden or named or settings
-            fluid = self._fluid(first)
-            for other in others:
-                if self._fluid(other) != fluid:
-                    problem = f"it is piped to {first.part}, which holds {fluid}; name one fluid"
-                    raise self._document.error(("parts", *other), problem)
-            for end in settings:
-                self._parts[end.part].change(end.name, fluid)
-
-    def _fluid_setting(self, port: End) -> End:
-        ports = declared(self._parts[port.part].component, Port)
-        return End(port.part, ports[port.name].fluid.name)
-
-    def _fluid(self, setting: End) -> object:
-        return self._parts[setting.part].component.settings[setting.name]
 
 
 def _end(text: object) -> End:

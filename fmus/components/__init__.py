@@ -1,10 +1,42 @@
 """The parts that plants are made of."""
 
+from fmus.components.electric.battery import Battery
+from fmus.components.electric.diesel import DieselGenerator
+from fmus.components.electric.switchboard import Switchboard
+from fmus.components.flat.collector import FlatCollector
+from fmus.components.flat.photovoltaic import PvArray
+from fmus.components.heat.absorption import AbsorptionChiller
+from fmus.components.heat.burners import LpgChiller, LpgHeater
+from fmus.components.heat.exchanger import HeatExchanger
 from fmus.components.loop.pipe import Pipe
 from fmus.components.loop.pump import Pump
 from fmus.components.loop.tees import Diverter, Mixer
 from fmus.components.orc.engine import OrganicRankineCycle
 from fmus.components.packed_bed import PackedBed
 from fmus.components.trough.collector import Trough
+from fmus.components.users.building import Building
+from fmus.components.users.hot_water import HotWater
+from fmus.components.users.loads import ElectricLoad, ThermalLoad
 
-__all__ = ["Diverter", "Mixer", "OrganicRankineCycle", "PackedBed", "Pipe", "Pump", "Trough"]
+__all__ = [
+    "AbsorptionChiller",
+    "Battery",
+    "Building",
+    "DieselGenerator",
+    "Diverter",
+    "ElectricLoad",
+    "FlatCollector",
+    "HeatExchanger",
+    "HotWater",
+    "LpgChiller",
+    "LpgHeater",
+    "Mixer",
+    "OrganicRankineCycle",
+    "PackedBed",
+    "Pipe",
+    "Pump",
+    "PvArray",
+    "Switchboard",
+    "ThermalLoad",
+    "Trough",
+]

@@ -3,10 +3,13 @@
 from math import pi
 from typing import Any
 
-from fmus.declaration.variables import Alarm, Input, Parameter
+from fmus.declaration.accounts import Alarm
+from fmus.declaration.variables import Input, Parameter
 from fmus.maths import Expr
 
 STEEL_HEAT_CAPACITY = 7900 * 500.0  # J/(m³·K), assumed
+
+WATER_HEAT_CAPACITY = 4180.0  # J/(kg·K), within 0.7 % from 5 to 90 °C
 
 ENTHALPY_TOLERANCE = 1000.0
 """J/kg: the error estimate allowed in a sub-step, about a third of a kelvin in a liquid."""
@@ -14,6 +17,42 @@ ENTHALPY_TOLERANCE = 1000.0
 
 def air_temperature() -> Input:
     return Input("20 degC", "K", "Temperature of the outside air", min=180, max=345)
+
+
+def air_pressure() -> Input:
+    return Input(101325, "Pa", "Pressure of the outside air", min=3e4, max=1.2e5)
+
+
+def relative_humidity() -> Input:
+    return Input(0.5, "1", "Relative humidity of the outside air", min=0, max=1)
+
+
+def dni() -> Input:
+    return Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
+
+
+def sun_zenith() -> Input:
+    return Input(0, "rad", "Apparent zenith angle of the sun", min=0, max=pi)
+
+
+def sun_azimuth() -> Input:
+    return Input(pi, "rad", "Azimuth of the sun, clockwise from north", min=-7, max=7)
+
+
+def temperature(default: str, description: str, low: float = 275, high: float = 450) -> Parameter:
+    return Parameter(default, "K", description, min=low, max=high)
+
+
+def kelvins(default: float, description: str, low: float, high: float) -> Parameter:
+    return Parameter(default, "K", description, min=low, max=high, difference=True)
+
+
+def heating_water_temperature() -> Parameter:
+    return temperature("45 degC", "Mean temperature of the heating water")
+
+
+def chilled_water_temperature() -> Parameter:
+    return temperature("15 degC", "Mean temperature of the chilled water", 277, 300)
 
 
 def initial_temperature() -> Parameter:

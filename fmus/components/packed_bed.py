@@ -5,9 +5,10 @@ from math import pi
 
 from fmus.components import common
 from fmus.components.correlations import GRAVITY
+from fmus.declaration.accounts import Loss, StoredEnergy
 from fmus.declaration.component import Component
 from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
-from fmus.declaration.variables import Count, Input, Loss, Output, Parameter, State, StoredEnergy
+from fmus.declaration.variables import Count, Input, Output, Parameter, State
 from fmus.maths import Expr, any_of, clip, maximum, mean, sqrt, where
 from fmus.units import ZERO_CELSIUS
 

@@ -2,7 +2,7 @@
 
 import copy
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,6 +11,7 @@ from casadi import SX
 
 from fmus.declaration.trace import Memory, Trace, Unknown
 from fmus.declaration.variables import (
+    Bundle,
     Declaration,
     Input,
     Output,
@@ -32,8 +33,12 @@ class Component:
     """
 
     def __init_subclass__(cls) -> None:
+        for bundle in declared(cls, Bundle).values():
+            for member in bundle.members():
+                if getattr(cls, member.name) is not member:
+                    raise DeclarationError(f"'{member.name}' belongs to '{bundle.name}'; rename it")
         for name in declared(cls, Declaration):
-            if name in vars(Component) or name == "type" or not name.isascii():
+            if name in vars(Component) or name in ("type", "include") or not name.isascii():
                 raise DeclarationError(f"{cls.__name__} cannot declare '{name}'; rename it")
 
     def __init__(self, /, **settings: object) -> None:
@@ -100,6 +105,10 @@ class Component:
         Accuracy and conservation do not suffer.
         """
         return self._tracing().coefficient(value)
+
+    def lookup(self, table: Sequence[float], index: Expr) -> Expr:
+        """`table[floor(index)]`, or the nearer end. The numbers are compiled into the FMU."""
+        return self._tracing().lookup(table, index)
 
     def memory(self, start: Expr) -> Memory:
         """Something carried from step to step: read its `.value`, and set its `.next`."""

@@ -1,9 +1,9 @@
 """Fluid ports. Each stands for a few plain variables named after it, such as `inlet_mass_flow`."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from fmus.declaration.variables import Declaration, EnergyFlow, Input, Output, Structure, Variable
+from fmus.declaration.accounts import EnergyFlow
+from fmus.declaration.variables import Bundle, Input, Output, Structure, Variable
 from fmus.fluids.heat_transfer import HeatTransferFluid, heat_transfer_fluid
 from fmus.maths import Expr, where
 
@@ -34,20 +34,10 @@ class EnthalpyOut(EnergyFlow):
     sign = -1
 
 
-class Port(Declaration):
+class Port(Bundle):
     def __init__(self, fluid: Fluid, description: str, signals: dict[str, Variable]) -> None:
-        super().__init__(description)
-        self.fluid, self.signals = fluid, signals
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        super().__set_name__(owner, name)
-        for suffix, signal in self.signals.items():
-            signal.__set_name__(owner, f"{name}_{suffix}")
-            signal.description = f"{self.description}: {signal.description}"
-            setattr(owner, signal.name, signal)
-
-    def members(self) -> Iterator[Declaration]:
-        return iter(self.signals.values())
+        super().__init__(description, signals)
+        self.fluid = fluid
 
     def _fluid(self, component: Any) -> HeatTransferFluid:
         return getattr(component, self.fluid.name)
@@ -63,7 +53,7 @@ class Inlet(Port):
     def __get__(self, component: Any, owner: type | None = None) -> Any:
         if component is None:
             return self
-        return _admit(self, component, self.signals["mass_flow"].__get__(component))
+        return _admit(self, component, self._read(component, "mass_flow"))
 
 
 class Suction(Port):
@@ -108,14 +98,13 @@ class Outlet(Port):
             enthalpy = where(mass_flow > 0, carried / mass_flow, enthalpy)
         else:
             enthalpy = trace.step_mean(enthalpy)
-        values = {
-            "mass_flow": mass_flow,
-            "temperature": self._fluid(component).temperature(enthalpy),
-            "pressure_loss": stream.pressure_loss,
-            "enthalpy_flow": mass_flow * enthalpy,
-        }
-        for suffix, value in values.items():
-            self.signals[suffix].__set__(component, value)
+        self._write(
+            component,
+            mass_flow=mass_flow,
+            temperature=self._fluid(component).temperature(enthalpy),
+            pressure_loss=stream.pressure_loss,
+            enthalpy_flow=mass_flow * enthalpy,
+        )
 
 
 def _arrival(*, sampled: bool) -> dict[str, Variable]:
@@ -129,6 +118,6 @@ def _arrival(*, sampled: bool) -> dict[str, Variable]:
 
 
 def _admit(port: Port, component: Any, mass_flow: Expr) -> Stream:
-    enthalpy = port._fluid(component).enthalpy(port.signals["temperature"].__get__(component))
-    port.signals["enthalpy_flow"].__set__(component, mass_flow * enthalpy)
-    return Stream(mass_flow, enthalpy, port.signals["pressure_loss"].__get__(component))
+    enthalpy = port._fluid(component).enthalpy(port._read(component, "temperature"))
+    port._write(component, enthalpy_flow=mass_flow * enthalpy)
+    return Stream(mass_flow, enthalpy, port._read(component, "pressure_loss"))

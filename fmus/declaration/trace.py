@@ -68,6 +68,7 @@ class Trace:
     means: list[tuple[Expr, Expr]] = field(default_factory=list)
     coefficients: list[tuple[Expr, Expr]] = field(default_factory=list)
     requirements: list[tuple[Expr, str]] = field(default_factory=list)
+    tables: list[Sequence[float]] = field(default_factory=list)
     _varying: set[int] = field(default_factory=set)
 
     def add_symbols(self, group: list[Signal], variable: Variable) -> Any:
@@ -120,6 +121,15 @@ class Trace:
         self._varying.add(symbol.element_hash())
         return symbol
 
+    def lookup(self, table: Sequence[float], index: Expr) -> Expr:
+        """SX has no indexing, so a remainder with a telltale divisor stands in for it."""
+        if SX(index).is_constant():
+            return table[min(max(int(float(SX(index))), 0), len(table) - 1)]
+        if not any(table is known for known in self.tables):
+            self.tables.append(table)
+        number = next(n for n, known in enumerate(self.tables) if table is known)
+        return casadi.remainder(casadi.floor(index), table_mark(number))
+
     def expand(self, value: Expr) -> Expr:
         """`value` with each coefficient replaced by its expression."""
         if not self.coefficients:
@@ -166,6 +176,10 @@ class Trace:
         during_step += [value for _, value in self.coefficients]
         if symbols_in(*during_step) & symbols_in(*(symbol for symbol, _ in self.means)):
             raise DeclarationError("a step mean is known only after the step; use it in outputs")
+
+
+def table_mark(number: int) -> float:
+    return (number + 1) * 1.2345e300
 
 
 def symbols_in(*values: Expr) -> set[int]:

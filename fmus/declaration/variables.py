@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from fmus.errors import DeclarationError, SettingError, suggest
 from fmus.maths import Expr, where
@@ -41,6 +41,32 @@ class Declaration:
     def members(self) -> Iterator["Declaration"]:
         """Further declarations that this one brings with it."""
         return iter(())
+
+
+class Bundle(Declaration):
+    """Stands for a few plain variables named after it, such as `inlet_mass_flow`."""
+
+    def __init__(self, description: str, signals: "dict[str, Variable]") -> None:
+        super().__init__(description)
+        self.signals = signals
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        super().__set_name__(owner, name)
+        for suffix, signal in self.signals.items():
+            signal.__set_name__(owner, f"{name}_{suffix}")
+            signal.description = f"{self.description}: {signal.description}"
+            if signal.name not in vars(owner):  # a clash is reported once the class is whole
+                setattr(owner, signal.name, signal)
+
+    def members(self) -> Iterator[Declaration]:
+        return iter(self.signals.values())
+
+    def _read(self, component: Any, suffix: str) -> Expr:
+        return self.signals[suffix].__get__(component)
+
+    def _write(self, component: Any, **values: Expr) -> None:
+        for suffix, value in values.items():
+            self.signals[suffix].__set__(component, value)
 
 
 class Setting(Declaration):
@@ -106,7 +132,7 @@ class Settable(Variable, Setting):
     """A variable that the user or the importer gives a value."""
 
     def __init__(self, default: Any, kind: Kind, description: str, **bounds: Any) -> None:
-        super().__init__(kind, description, size=None, **bounds)
+        super().__init__(kind, description, **bounds)
         try:
             self.default = self.read(default)
         except SettingError as error:
@@ -185,54 +211,6 @@ class State(Variable):
     ) -> None:
         super().__init__(unit, description, size=size)
         self.tolerance = tolerance
-
-
-class Alarm(Output):
-    """True while the model is outside what it is good for. A run warns, with the hours."""
-
-    def __init__(self, description: str) -> None:
-        super().__init__(bool, description)
-
-
-class StoredEnergy(Output):
-    """What the component holds, counted from any fixed zero."""
-
-    def __init__(self, description: str = "Heat held") -> None:
-        super().__init__("J", description)
-
-
-class EnergyFlow(Output):
-    """Heat or work across the component's boundary, as a mean over the step."""
-
-    sign: ClassVar[int]
-    """How it counts towards the component's stored energy."""
-
-    def __init__(self, description: str) -> None:
-        super().__init__("W", description, mean=True)
-
-
-class Gain(EnergyFlow):
-    """Energy that enters the plant here: sunlight, or pump work that ends up in the fluid."""
-
-    sign = 1
-
-
-class Loss(EnergyFlow):
-    """Energy that leaves the plant here for the surroundings."""
-
-    sign = -1
-
-
-class Generation(EnergyFlow):
-    """Electricity made."""
-
-    sign = -1
-
-
-class Consumption(EnergyFlow):
-    """Electricity used. It counts as dissipated; declare a Gain for any that warms the fluid."""
-
-    sign = 0
 
 
 class Structure(Setting):

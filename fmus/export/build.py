@@ -46,18 +46,24 @@ def build_fmu(component: Component, file: str | os.PathLike[str]) -> Path:
 
 def unpacked_fmu(component: Component) -> Path:
     """The cached, unzipped FMU for this structure. The caller sets its `start_values`."""
-    variables = declared(component, Settable).items()
-    return _built(component, {name: each.number(each.default) for name, each in variables})
+    return _built(component, _numbers(component, {}))
 
 
 def start_values(component: Component) -> dict[str, float]:
-    variables = declared(component, Settable).items()
-    return {name: variable.number(component.settings[name]) for name, variable in variables}
+    return _numbers(component, component.settings)
+
+
+def _numbers(component: Component, settings: Mapping[str, object]) -> dict[str, float]:
+    return {
+        scalar: variable.number(settings.get(name, variable.default))
+        for name, variable in declared(component, Settable).items()
+        for scalar in variable.scalar_names(component.settings)
+    }
 
 
 def _built(component: Component, starts: Mapping[str, float]) -> Path:
     cls = type(component)
-    tools = source_digest(_FMUS, "casadi", "fmpy", "ziglang"), host_target()
+    tools = source_digest(_FMUS, "casadi", "fmpy", "pvlib", "ziglang"), host_target()
     package = _own_package(cls)
     files: dict[str, bytes] = {}
     if package:  # the package's sources say all that tracing would, and much sooner

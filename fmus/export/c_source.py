@@ -43,6 +43,10 @@ def equations_source(program: Program) -> str:
             "enum {",
             *(f"    {name} = {value}," for name, value in sizes.items()),
             "};\n",
+            *(
+                _table(f"double TABLE_{number}", map(c_number, table), "0")
+                for number, table in enumerate(trace.tables)
+            ),
             kernels,
             _table("Block BLOCKS", blocks, "{0}"),
             _table("double TOLERANCES", tolerances, "0"),

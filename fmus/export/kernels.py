@@ -10,6 +10,7 @@ from typing import NamedTuple
 import casadi
 from casadi import SX
 
+from fmus.declaration.trace import table_mark
 from fmus.errors import DeclarationError
 from fmus.export.program import PARAMETER_RANK, Program
 
@@ -81,6 +82,10 @@ class _Graph:
         self.nodes: list[_Node] = []
         self.carried: dict[int, int] = {}
         self._known: dict[_Node, int] = {}
+        self._lookups = {
+            c_number(table_mark(n)): f"TABLE_{n}[place({{0}}, {len(table) - 1})]"
+            for n, table in enumerate(program.trace.tables)
+        }
         self.roots = self._read([value for kernel in program.kernels for _, value in kernel.writes])
 
     def function(self, name: str, rank: int, writes: list[tuple[int, int]]) -> str:
@@ -137,6 +142,11 @@ class _Graph:
                 node = _Node(f"({literal})" if "-" in literal else literal, (), PARAMETER_RANK)
             elif operation == casadi.OP_INPUT:
                 node = _Node(f"v[{symbols[sources[1]].slot}]", (), symbols[sources[1]].rank)
+            elif operation == casadi.OP_REMAINDER and self._is_lookup(registers[sources[1]]):
+                index, mark = (registers[source] for source in sources)
+                node = _Node(
+                    self._lookups[self.nodes[mark].template], (index,), self.nodes[index].rank
+                )
             elif operation in _TEMPLATES:
                 operands = tuple(registers[source] for source in sources)
                 node = self._operation(operation, operands)
@@ -144,6 +154,9 @@ class _Graph:
                 raise DeclarationError("an operation has no C form; keep to those of fmus.maths")
             registers[targets[0]] = self._add(node)
         return roots
+
+    def _is_lookup(self, divisor: int) -> bool:
+        return self.nodes[divisor].template in self._lookups
 
     def _operation(self, operation: int, operands: tuple[int, ...]) -> _Node:
         ranks = [self.nodes[operand].rank for operand in operands]

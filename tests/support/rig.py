@@ -5,8 +5,8 @@ import weakref
 from fmpy import fmi2, read_model_description
 
 from fmus import StoredEnergy
+from fmus.declaration.accounts import EnergyFlow
 from fmus.declaration.component import declared
-from fmus.declaration.variables import EnergyFlow
 from fmus.export.build import start_values, unpacked_fmu
 
 

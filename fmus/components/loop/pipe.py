@@ -4,9 +4,10 @@ from math import pi
 
 from fmus.components import common
 from fmus.components.correlations import tube_flow
+from fmus.declaration.accounts import Loss, StoredEnergy
 from fmus.declaration.component import Component
 from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
-from fmus.declaration.variables import Loss, Parameter, State, StoredEnergy
+from fmus.declaration.variables import Parameter, State
 from fmus.maths import log
 
 OUTSIDE_FILM = 15.0  # W/(m²·K), assumed: light wind and radiation

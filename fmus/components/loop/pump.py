@@ -1,9 +1,10 @@
 """The pump that sets a loop's flow."""
 
 from fmus.components.common import share
+from fmus.declaration.accounts import Consumption, Gain
 from fmus.declaration.component import Component
 from fmus.declaration.ports import Fluid, Outlet, Stream, Suction
-from fmus.declaration.variables import Consumption, Gain, Input, Parameter
+from fmus.declaration.variables import Input, Parameter
 
 
 class Pump(Component):

@@ -9,10 +9,11 @@ from math import pi
 from typing import Any, NamedTuple
 
 from fmus.components import common
-from fmus.components.common import share
+from fmus.components.common import kelvins, share
 from fmus.components.orc.evaporator import Evaporator, Station
 from fmus.components.orc.scroll import Expansion, catalogue, expand, generator_output
 from fmus.declaration.component import Component
+from fmus.declaration.heat_ports import Supply
 from fmus.declaration.ports import Fluid, Inlet
 from fmus.declaration.trace import Unknown
 from fmus.declaration.variables import Count, Input, Parameter, Preset, Structure
@@ -23,10 +24,6 @@ FILM_EXPONENT = 0.7  # of the flow, in plate exchangers; D.1019
 FAN_BASE_POWER, FAN_POWER_PER_CONDUCTANCE = 54.5, 0.0185 * 8.333  # eq. 3.22
 LEAST_FLOW = 1e-6  # kg/s
 LEAST_LIFT = 5.0  # K between condensing and boiling, below which there is no cycle to solve
-
-
-def _kelvins(default: float, description: str, low: float, high: float) -> Parameter:
-    return Parameter(default, "K", description, min=low, max=high, difference=True)
 
 
 def _film(default: float, description: str) -> Parameter:
@@ -44,6 +41,7 @@ class OperatingPoint(NamedTuple):
     pinch: Expr
     speed: Expr
     heat_power: Expr
+    cogenerated_power: Expr
     shaft_power: Expr
     generated_power: Expr
     generator_load: Expr
@@ -57,6 +55,7 @@ class _Loop(NamedTuple):
     works: list[Expr]
     pump_work: Expr
     heat_in: Expr
+    cogenerated: Expr
     evaporator: Evaporator
 
 
@@ -87,8 +86,8 @@ class RankineCycle(Component):
     liquid_film = _film(1000, "preheating at the rated flow")
     boiling_film = _film(3000, "boiling at the rated flow")
     vapour_film = _film(600, "superheating at the rated flow")
-    min_pinch = _kelvins(3, "Closest that the source may come to the working fluid", 0.1, 50)
-    superheat = _kelvins(5, "Superheat at the expander", 0.5, 45)
+    min_pinch = kelvins(3, "Closest that the source may come to the working fluid", 0.1, 50)
+    superheat = kelvins(5, "Superheat at the expander", 0.5, 45)
 
     first_displacement = Parameter(15.4e-6, "m3", "First stage's intake a turn", min=1e-6, max=1)
     first_rating = Parameter(2100, "W", "First generator's rated shaft power", min=10, max=1e7)
@@ -101,19 +100,19 @@ class RankineCycle(Component):
     generator_no_load_loss = share(0.04, "Its fixed loss, as a share of the rating", max=0.5)
 
     recuperator_effectiveness = share(0.85, "Share of the exhaust's superheat that is recovered")
+    cogeneration_effectiveness = share(0.8, "Of the exchanger ahead of it, on the vapour's side")
     condenser_conductance = Parameter(
         3000, "W/K", "Heat rejected per kelvin above the air, with all fans on", min=1, max=1e7
     )
-    condenser_approach = _kelvins(
-        10, "Condensing above air temperature, which the fans hold", 1, 50
-    )
+    condenser_approach = kelvins(10, "Condensing above air temperature, which the fans hold", 1, 50)
     min_condensing_temperature = Parameter(
         "10 degC", "K", "The fans slow so as not to condense below this", min=255, max=450
     )
-    subcooling = _kelvins(1, "Subcooling at the feed pump", 0, 20)
+    subcooling = kelvins(1, "Subcooling at the feed pump", 0, 20)
     feed_pump_efficiency = share(0.85, "Hydraulic over shaft power", min=0.05)
 
     inlet = Inlet(fluid, "Source inlet")
+    cogeneration = Supply("Heat from the exhaust")
     air_temperature = common.air_temperature()
     flow_set_point = Input(0.15, "kg/s", "Working fluid flow asked for", min=0, max=100)
     evaporating_set_point = Input("130 degC", "K", "Evaporating temperature", min=280, max=800)
@@ -140,14 +139,15 @@ class RankineCycle(Component):
         swallowed = supply.density * self.first_displacement / (2 * pi)  # kg a radian
         most_flow = minimum(self.flow_set_point, swallowed * self.max_speed)
 
-        def go_round(condensing: Expr) -> _Loop:
-            return self._go_round(boiling, condensing, supply, first_works, last_stage)
+        def go_round(flow: Expr, condensing: Expr) -> _Loop:
+            return self._go_round(flow, boiling, condensing, supply, first_works, last_stage)
 
         def condenser_power(loop: _Loop, flow: Expr) -> Expr:
-            return flow * (loop.heat_in + loop.pump_work - sum(loop.works))
+            return flow * (loop.heat_in + loop.pump_work - sum(loop.works) - loop.cogenerated)
 
         def residuals(log_flow: Expr, condensing: Expr) -> list[Expr]:
-            flow, loop = exp(log_flow), go_round(condensing)
+            flow = exp(log_flow)
+            loop = go_round(flow, condensing)
             allowed = minimum(most_flow, loop.evaporator.pinch_limited_flow(self.min_pinch))
             boiled = minimum(flow, allowed)
             area = loop.evaporator.area(boiled, self._resistances(boiled))
@@ -166,7 +166,7 @@ class RankineCycle(Component):
         )
         flow = exp(log_flow)
 
-        loop = go_round(condensing)
+        loop = go_round(flow, condensing)
         ratings = [self.first_rating, self.second_rating]
         generators = [
             (flow * work, rating) for work, rating in zip(loop.works, ratings, strict=False)
@@ -182,6 +182,7 @@ class RankineCycle(Component):
             pinch=minimum(*loop.evaporator.differences(flow)),
             speed=flow / swallowed,
             heat_power=flow * loop.heat_in,
+            cogenerated_power=flow * loop.cogenerated,
             shaft_power=flow * sum(loop.works),
             generated_power=sum(generator_output(*each, *losses) for each in generators),
             generator_load=maximum(*(power / rating for power, rating in generators)),
@@ -223,6 +224,7 @@ class RankineCycle(Component):
 
     def _go_round(
         self,
+        flow: Expr,
         boiling: Expr,
         condensing: Expr,
         supply: Vapour,
@@ -235,7 +237,11 @@ class RankineCycle(Component):
         pump_work = (supply.pressure - low_pressure) / fluid.liquid_density(liquid)
         pump_work /= self.feed_pump_efficiency
 
-        exhaust_superheat = supply.enthalpy - sum(works) - fluid.dew_enthalpy(condensing)
+        exhaust = supply.enthalpy - sum(works)
+        cogenerated = minimum(
+            self._heat_to_spare(exhaust, condensing), self.cogeneration.wanted / flow
+        )
+        exhaust_superheat = exhaust - cogenerated - fluid.dew_enthalpy(condensing)
         recovered = self.recuperator_effectiveness * maximum(exhaust_superheat, 0)
         bubble = fluid.liquid_enthalpy(boiling)
         feed = minimum(fluid.liquid_enthalpy(liquid) + pump_work + recovered, bubble)
@@ -249,7 +255,14 @@ class RankineCycle(Component):
             Station(supply.enthalpy, supply.temperature),
         ]
         evaporator = Evaporator(self.fluid, self.inlet, stations)
-        return _Loop(works, pump_work, supply.enthalpy - feed, evaporator)
+        return _Loop(works, pump_work, supply.enthalpy - feed, cogenerated, evaporator)
+
+    def _heat_to_spare(self, exhaust: Expr, condensing: Expr) -> Expr:
+        """What the exhaust gives as it cools towards the user's temperature, short of its dew."""
+        fluid, sink = self.working_fluid, maximum(self.cogeneration.temperature, condensing)
+        # Enthalpy hardly depends on density here, so an ideal gas's expansion is near enough.
+        cooled = fluid.vapour(sink, fluid.dew_density(condensing) * condensing / sink)
+        return self.cogeneration_effectiveness * maximum(exhaust - cooled.enthalpy, 0)
 
     def _resistances(self, flow: Expr) -> list[Expr]:
         source_share = maximum(self.inlet.mass_flow / self.rated_source_flow, 1e-9)

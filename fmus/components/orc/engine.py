@@ -2,19 +2,9 @@
 
 from fmus.components.common import share
 from fmus.components.orc.cycle import RankineCycle
+from fmus.declaration.accounts import Alarm, Consumption, Gain, Generation, Loss, StoredEnergy
 from fmus.declaration.ports import Outlet, Stream
-from fmus.declaration.variables import (
-    Alarm,
-    Consumption,
-    Gain,
-    Generation,
-    Input,
-    Loss,
-    Output,
-    Parameter,
-    State,
-    StoredEnergy,
-)
+from fmus.declaration.variables import Input, Output, Parameter, State
 from fmus.maths import Expr, all_of, maximum, minimum, not_, where
 
 HAND_OVER = 0.05
@@ -87,10 +77,11 @@ class OrganicRankineCycle(RankineCycle):
         starting = self.step_mean(starting)
         generating = running - starting
 
-        cycle_heat, shaft_power, gross_power, fan_power = (
+        cycle_heat, cogenerated, shaft_power, gross_power, fan_power = (
             generating * if_running(power)
             for power in (
                 point.heat_power,
+                point.cogenerated_power,
                 point.shaft_power,
                 point.generated_power,
                 point.fan_power,
@@ -101,7 +92,8 @@ class OrganicRankineCycle(RankineCycle):
         self.feed_pump_power = if_running(pump_power)
         self.net_power = gross_power - fan_power - self.feed_pump_power
         self.feed_pump_work = if_running(point.pump_shaft_power)
-        self.rejected_heat = cycle_heat + self.feed_pump_work - shaft_power
+        self.rejected_heat = cycle_heat + self.feed_pump_work - shaft_power - cogenerated
+        self.cogeneration.give(cogenerated)
         self.generator_loss = shaft_power - gross_power
         self.standstill_loss = cooling * self.start_heat
         self.stored_energy = self.warmth * self.start_heat

@@ -7,17 +7,9 @@ from fmus.components.common import STEEL_HEAT_CAPACITY, ring_area, share
 from fmus.components.correlations import air_annulus, cylinder_in_air, radiation_factor, tube_flow
 from fmus.components.trough.optics import TroughOptics
 from fmus.components.trough.presets import COATINGS, TROUGHS
+from fmus.declaration.accounts import Loss, StoredEnergy, Tally
 from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
-from fmus.declaration.variables import (
-    Count,
-    Input,
-    Loss,
-    Output,
-    Parameter,
-    Preset,
-    State,
-    StoredEnergy,
-)
+from fmus.declaration.variables import Count, Input, Output, Parameter, Preset, State
 from fmus.maths import Expr, all_of, any_of, clip, log, maximum, mean, minimum, sqrt, where
 from fmus.units import ZERO_CELSIUS
 
@@ -62,7 +54,7 @@ class Trough(TroughOptics):
 
     inlet = Inlet(fluid)
     air_temperature = common.air_temperature()
-    air_pressure = Input(101325, "Pa", "Pressure of the outside air", min=3e4, max=1.2e5)
+    air_pressure = common.air_pressure()
     wind_speed = Input(2, "m/s", "Wind speed, taken to be across the receiver", min=0, max=100)
 
     fluid_enthalpy = State("J/kg", "Fluid", size=nodes, tolerance=common.ENTHALPY_TOLERANCE)
@@ -76,6 +68,7 @@ class Trough(TroughOptics):
     receiver_loss = Loss("Receiver to wind and sky")
     bracket_loss = Loss("Receiver's support brackets")
     stored_energy = StoredEnergy("Heat in fluid, absorber and glass")
+    dumped_heat = Tally("dumped_heat_kwh", "Sunlight that defocusing keeps from a flowing receiver")
     fluid_out_of_range = common.fluid_out_of_range()
 
     def equations(self) -> None:
@@ -86,7 +79,8 @@ class Trough(TroughOptics):
         enthalpies = self.fluid_enthalpy
         fluid_temperatures = [fluid.temperature(enthalpy) for enthalpy in enthalpies]
 
-        concentrated = self.concentrate()
+        available = self.concentrate()
+        concentrated = available * self.focus
         on_glass = concentrated * self.mirror_efficiency() / receiver_length
         sun_to_absorber = on_glass * self.glass_transmittance * self.absorptance
         sun_to_glass = on_glass * minimum(self.glass_absorptance, 1 - self.glass_transmittance)
@@ -163,6 +157,8 @@ class Trough(TroughOptics):
             + steel * (mean(self.absorber_temperature) - ZERO_CELSIUS)
             + glazing * (mean(self.glass_temperature) - ZERO_CELSIUS)
         )
+        absorbed = self.mirror_efficiency() * self.glass_transmittance * self.absorptance
+        self.dumped_heat = (inlet.mass_flow > 0) * (available - concentrated) * absorbed
         self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, fluid_temperatures))
 
     def _wall_to_fluid(self, film_coefficient: Expr) -> Expr:

@@ -3,9 +3,11 @@
 from math import pi
 from typing import NamedTuple
 
+from fmus.components import common
 from fmus.components.common import share
+from fmus.declaration.accounts import Consumption, Gain, Loss
 from fmus.declaration.component import Component
-from fmus.declaration.variables import Consumption, Gain, Input, Loss, Output, Parameter
+from fmus.declaration.variables import Input, Output, Parameter
 from fmus.maths import Expr, arccos, clip, cos, exp, maximum, minimum, sin, sqrt, where
 
 _GRAZING_DECAY = 0.041 * 180 / pi  # per radian; Orosz (2012), eq. 4.5
@@ -38,9 +40,9 @@ class TroughOptics(Component):
     grazing_loss = share(0, "Shade of the receiver's supports at 90° incidence")
     tracker_demand = Parameter(50 / 75, "W/m2", "Tracker power per aperture", min=0, max=50)
 
-    dni = Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
-    sun_zenith = Input(0, "rad", "Apparent zenith angle of the sun", min=0, max=pi)
-    sun_azimuth = Input(pi, "rad", "Azimuth of the sun, clockwise from north", min=-7, max=7)
+    dni = common.dni()
+    sun_zenith = common.sun_zenith()
+    sun_azimuth = common.sun_azimuth()
     focus = Input(1, "1", "Share of the mirrors in focus; 0 stows them", min=0, max=1)
 
     aperture_area = Output("m2", "Aperture of all rows")
@@ -52,7 +54,7 @@ class TroughOptics(Component):
     tracker_power = Consumption("Tracker")
 
     def concentrate(self) -> Expr:
-        """Set the optical outputs, and return the power in W that the working mirrors send on."""
+        """Set the optical outputs, and return the power in W that all mirrors could send on."""
         self.require(
             (self.rows == 1) + (self.row_spacing >= self.width),
             "row_spacing is less than width, so the rows would collide; set them further apart",
@@ -64,12 +66,12 @@ class TroughOptics(Component):
         self.sunlight = self.dni * self.aperture_area
         on_aperture = where(self.sun_zenith < pi / 2, self.sunlight * incidence_cosine, 0)
         in_focus = on_aperture * self.focus
-        unshaded = in_focus * self._unshaded(rotation_cosine) * self._short_of_end(incidence_cosine)
+        unshaded = self._unshaded(rotation_cosine) * self._short_of_end(incidence_cosine)
         self.cosine_loss = self.sunlight - on_aperture
         self.unfocused_loss = on_aperture - in_focus
-        self.shading_loss = in_focus - unshaded
+        self.shading_loss = in_focus * (1 - unshaded)
         self.tracker_power = self.tracker_demand * self.aperture_area * (self.focus > 0)
-        return unshaded
+        return on_aperture * unshaded
 
     def mirror_efficiency(self) -> Expr:
         """The share of what `concentrate` returned that reaches the glass."""

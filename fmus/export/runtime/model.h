@@ -41,6 +41,11 @@ typedef struct {
     void (*on_solved)(double *v); /* stores what follows from the solution, if not NULL */
 } Block;
 
+/* An index into one of the model's tables, whatever `index` is: NaN gives the first. */
+static inline int place(double index, int last) {
+    return index > 0 ? (index < last ? (int)index : last) : 0;
+}
+
 #include "equations.h"
 #include "variables.h"
 

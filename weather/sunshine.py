@@ -1,4 +1,4 @@
-"""Spread each interval's beam energy over the part of it in which the sun is up."""
+"""Spread each interval's solar energy over the part of it in which the sun is up."""
 
 import numpy as np
 
@@ -10,10 +10,11 @@ SOLAR_LIMIT = 1420.0
 _SEARCH_STEP = 300.0
 
 
-class Beam:
-    """Irradiance against time: a straight line within each interval's daylight, and else zero.
+class Sunshine:
+    """Irradiances against time: a straight line within each interval's daylight, and else zero.
 
-    The lines' slopes follow the neighbouring intervals but make no new peak or dip.
+    `means` has a row for each irradiance. The lines' slopes follow the neighbouring intervals but
+    make no new peak or dip.
     """
 
     def __init__(self, edges: Array, means: Array, sun: SunPath) -> None:
@@ -22,18 +23,18 @@ class Beam:
         lit = self._to - self._from
         wanted = means * np.diff(edges)
         energy = np.minimum(wanted, SOLAR_LIMIT * lit)
-        self.dropped_share = float(1 - energy.sum() / wanted.sum()) if wanted.any() else 0.0
-        """Of the energy: what the file puts where the sun is down."""
+        self.dropped_shares = (wanted - energy).sum(axis=1) / np.maximum(wanted.sum(axis=1), 1)
+        """Of each row's energy: what the file puts where the sun is down."""
 
-        self._level = np.divide(energy, lit, out=np.zeros_like(lit), where=lit > 0)
-        before = self._level - np.roll(self._level, 1)
-        after = np.roll(before, -1)
+        self._level = np.divide(energy, lit, out=np.zeros_like(energy), where=lit > 0)
+        before = self._level - np.roll(self._level, 1, axis=1)
+        after = np.roll(before, -1, axis=1)
         gentlest = np.minimum(np.abs(before + after) / 2, 2 * np.minimum(abs(before), abs(after)))
         rise = np.where(before * after > 0, np.sign(after) * gentlest, 0)
-        self._slope = np.divide(rise, lit, out=np.zeros_like(lit), where=lit > 0)
+        self._slope = np.divide(rise, lit, out=np.zeros_like(rise), where=lit > 0)
 
     def over(self, edges: Array) -> tuple[Array, Array]:
-        """For each step between `edges`: its mean beam, and the middle of its daylight.
+        """For each step between `edges`: its mean irradiances, and the middle of its daylight.
 
         The weather repeats beyond its own edges. A dark step gets its plain middle.
         """
@@ -43,17 +44,18 @@ class Beam:
             np.floor((edges[0] - first) / interval) + 1, (edges[-1] - first) / interval
         )
         cuts = np.union1d(edges, np.clip(first + interval * inner, edges[0], edges[-1]))
-        laps, index = np.divmod(((cuts[:-1] + cuts[1:]) / 2 - first) // interval, len(self._level))
+        laps, index = np.divmod(((cuts[:-1] + cuts[1:]) / 2 - first) // interval, len(self._from))
         index, lapped = index.astype(int), laps * (self._edges[-1] - first)
         dawn, dusk = self._from[index] + lapped, self._to[index] + lapped
         start, end = np.clip(cuts[:-1], dawn, dusk), np.clip(cuts[1:], dawn, dusk)
         lit, middle = end - start, (start + end) / 2
-        beam = np.maximum(self._level[index] + self._slope[index] * (middle - (dawn + dusk) / 2), 0)
+        level, slope = self._level.take(index, axis=1), self._slope.take(index, axis=1)
+        energy = lit * np.maximum(level + slope * (middle - (dawn + dusk) / 2), 0)
 
         first_pieces = np.searchsorted(cuts, edges[:-1])
-        energy, daylight, moment = np.add.reduceat([beam * lit, lit, middle * lit], first_pieces, 1)
-        middles = np.divide(moment, daylight, out=(edges[:-1] + edges[1:]) / 2, where=daylight > 0)
-        return energy / np.diff(edges), middles
+        sums = np.add.reduceat(np.vstack([lit, middle * lit, energy]), first_pieces, axis=1)
+        middles = np.divide(sums[1], sums[0], out=(edges[:-1] + edges[1:]) / 2, where=sums[0] > 0)
+        return sums[2:] / np.diff(edges), middles
 
 
 def _daylight(edges: Array, sun: SunPath) -> tuple[Array, Array]:

@@ -1,0 +1,112 @@
+"""Share a store's heat between electricity, cooling, heating and hot water."""
+
+from typing import NamedTuple
+
+from controllers.declarations import band, charge_level, dwell_time, flag, threshold
+from controllers.engine import EngineControl
+from controllers.field import FieldControl
+from controllers.generator import GeneratorController
+from controllers.language import Mode
+from fmus import Input, Output, Parameter
+from fmus.maths import Expr, all_of, any_of, maximum, not_, where
+
+COLLECTOR_LEAD_ON, COLLECTOR_LEAD_OFF = 8.0, 1.0  # K above the store, for a flat collector
+
+
+def _priority(default: int, what: str) -> Parameter:
+    return Parameter(default, int, f"Rank of {what}: 1 comes first, 0 gets no heat", min=0, max=9)
+
+
+class _Use(NamedTuple):
+    priority: Expr
+    called: Expr
+    least_temperature: Expr
+
+    @property
+    def wants(self) -> Expr:
+        return all_of(self.priority > 0, self.called)
+
+
+class Dispatcher(GeneratorController, EngineControl, FieldControl):
+    """Runs the field, shares the stored heat by priority, and runs battery and generator.
+
+    A use draws only while the store is hot enough for it, and has a reserve left over for each use
+    that ranks above it and wants heat.
+    """
+
+    collect_on = Parameter(
+        "beam", ("beam", "temperature"), "A strong beam, or a collector hotter than the store"
+    )
+    hot_water_priority = _priority(1, "hot water")
+    cooling_priority = _priority(2, "cooling")
+    electricity_priority = _priority(3, "electricity")
+    heating_priority = _priority(4, "heating")
+    hot_water_temperature = threshold("75 degC", "Store outlet that hot water needs")
+    cooling_temperature = threshold("80 degC", "Store outlet that the chiller needs")
+    heating_temperature = threshold("60 degC", "Store outlet that heating needs")
+    reserve = band(15, "Kept above the temperature that a higher use needs")
+    engine_charges_from = charge_level(0.8, "State of charge below which the engine is wanted")
+    engine_charges_to = charge_level(0.92, "State of charge at which it no longer is")
+    shedding_time = dwell_time(3600, "How long a blackout stops cooling, heating and hot water")
+
+    incidence_cosine = Input(1, "1", "Of a tracking collector", sampled=True, optional=True)
+    engine_tripped = flag(True, "The engine cannot carry its load, or there is none")
+    hot_water_called = flag(False, "Hot water wants heat from the loop")
+    cooling_called = flag(False, "The chiller is asked for cooling")
+    heating_called = flag(False, "Heating wants heat from the loop")
+    blackout = flag(False, "There was no electricity for pumps and fans")
+
+    supply = Mode("Whether heat is shared out", "normal", "shedding")
+    hot_water = Mode("Hot water from the loop", "off", "on")
+    cooling = Mode("Cooling from the loop", "off", "on")
+    heating = Mode("Heating from the loop", "off", "on")
+
+    hot_water_enable = Output(bool, "Command for the hot water exchanger")
+    cooling_enable = Output(bool, "Command for the chiller")
+    heating_enable = Output(bool, "Command for the heating exchanger")
+    dump = Output(bool, "Command for a flat collector's heat dump")
+    pump_speed = Output("1", "Share of the loop pump's full speed")
+
+    def logic(self) -> None:
+        super().logic()
+        self.supply.transition("normal", "shedding", when=self.blackout)
+        self.supply.transition("shedding", "normal", after=self.shedding_time)
+        store = self.midstep(self.store_temperature)
+
+        lead = self.collector_temperature - self.store_temperature
+        hotter = self.hysteresis(lead, on=COLLECTOR_LEAD_ON, off=COLLECTOR_LEAD_OFF)
+        collecting = self.run_field(where(self.collect_on == "beam", self.beam_is_strong(), hotter))
+        self.dump = self.field.is_("defocused")
+
+        battery_full = self.hysteresis(
+            self.state_of_charge, on=self.engine_charges_to, off=self.engine_charges_from
+        )
+        engine_wanted = not_(any_of(battery_full, self.engine_tripped))
+        uses = [
+            _Use(self.electricity_priority, engine_wanted, self.start_temperature),
+            _Use(self.hot_water_priority, self.hot_water_called, self.hot_water_temperature),
+            _Use(self.cooling_priority, self.cooling_called, self.cooling_temperature),
+            _Use(self.heating_priority, self.heating_called, self.heating_temperature),
+        ]
+        (start, stop), *guards = (self._guards(use, uses, store) for use in uses)
+        generating = self.run_engine(start=start, stop=stop)
+
+        modes = self.hot_water, self.cooling, self.heating
+        for mode, (start, stop) in zip(modes, guards, strict=True):
+            mode.transition("off", "on", when=all_of(start, self.supply == "normal"))
+            mode.transition("on", "off", when=any_of(stop, self.supply == "shedding"))
+        drawing = [mode.is_("on") for mode in modes]
+        self.hot_water_enable, self.cooling_enable, self.heating_enable = drawing
+        self.pump_speed = any_of(collecting, generating, *drawing)
+
+    def _guards(self, use: _Use, uses: list[_Use], store: Expr) -> tuple[Expr, Expr]:
+        """When a use may start, and when it must stop."""
+        reserves = [
+            all_of(other.wants, other.priority < use.priority)
+            * (other.least_temperature + self.reserve)
+            for other in uses
+        ]
+        level = maximum(use.least_temperature, *reserves)
+        return all_of(use.wants, store > level), any_of(
+            not_(use.wants), store < level - self.start_band
+        )

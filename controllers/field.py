@@ -1,0 +1,53 @@
+"""When a collector field collects, rests and defocuses; after Orosz (2012), eqs. D.63–D.166."""
+
+from controllers.declarations import band, sensor, threshold
+from controllers.language import Mode, StateMachine
+from fmus import Input, Output, Parameter
+from fmus.maths import Expr, all_of, not_
+
+
+class FieldControl(StateMachine):
+    """The field's share of a strategy."""
+
+    beam_threshold = Parameter(200, "W/m2", "Beam on the aperture to collect at", min=0, max=1400)
+    beam_band = Parameter(20, "W/m2", "Collecting ends this far below it", min=0, max=1400)
+    max_temperature = threshold("185 degC", "Collector outlet at which the mirrors defocus")
+    defocus_band = band(10, "They refocus this far below it")
+
+    dni = Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
+    incidence_cosine = Input(1, "1", "Cosine of the collector's incidence angle", sampled=True)
+    collector_temperature = sensor("Fluid at the collector's outlet")
+
+    field = Mode("What the collector does", "resting", "collecting", "defocused")
+
+    focus = Output("1", "Share of the mirrors in focus")
+    bypass_share = Output("1", "Share of the flow that bypasses the collector")
+
+    def beam_is_strong(self) -> Expr:
+        return self.hysteresis(
+            self.dni * self.incidence_cosine,
+            on=self.beam_threshold,
+            off=self.beam_threshold - self.beam_band,
+        )
+
+    def run_field(self, sunny: Expr) -> Expr:
+        """Set its outputs, and return whether it needs the pump."""
+        too_hot = self.hysteresis(
+            self.collector_temperature,
+            on=self.max_temperature,
+            off=self.max_temperature - self.defocus_band,
+        )
+        self.field.transition(("collecting", "defocused"), "resting", when=not_(sunny))
+        self.field.transition(("resting", "collecting"), "defocused", when=all_of(sunny, too_hot))
+        self.field.transition(
+            ("resting", "defocused"), "collecting", when=all_of(sunny, not_(too_hot))
+        )
+        self.set_by_state(
+            self.field,
+            {
+                "resting": {"focus": 0, "bypass_share": 1},
+                "collecting": {"focus": 1, "bypass_share": 0},
+                "defocused": {"focus": 0, "bypass_share": 0},
+            },
+        )
+        return not_(self.field.is_("resting"))

@@ -1,0 +1,1 @@
+"""Electricity: storing it, making it from fuel, and sharing it out."""

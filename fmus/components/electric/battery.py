@@ -1,0 +1,62 @@
+"""A battery and its inverter, as an energy store with fixed efficiencies."""
+
+from fmus.components.common import share
+from fmus.declaration.accounts import Charge, Discharge, Loss, StoredEnergy, Tally
+from fmus.declaration.component import Component
+from fmus.declaration.variables import Input, Output, Parameter, State
+from fmus.maths import Expr, clip, maximum, minimum, sqrt
+
+TAPER_TIME = 3600.0
+"""s. It never offers what would fill or empty it sooner, so its limits hold for any step."""
+
+
+class Battery(Component):
+    """It tells a switchboard what it can take and give, and then follows its command."""
+
+    capacity = Parameter("60 kWh", "J", "Nominal energy", min=0, max=1e13)
+    min_state_of_charge = share(0.3, "It gives nothing below this")
+    initial_state_of_charge = share(0.6, "At the start")
+    round_trip_efficiency = share(0.85, "Of the cells alone", min=0.1)
+    inverter_efficiency = share(0.95, "Between AC and DC, each way", min=0.1)
+    max_charge = Parameter("5 kW", "W", "The most AC power in", min=0, max=1e9)
+    max_discharge = Parameter("5 kW", "W", "The most AC power out", min=0, max=1e9)
+    monthly_self_discharge = share(0.03, "Share of its charge lost in 30 days")
+
+    command = Input(0, "W", "AC power to give; negative to take")
+
+    energy = State("J", "In the cells", tolerance=1e3)
+
+    state_of_charge = Output("1", "Energy over capacity")
+    can_take = Output("W", "AC power that it can take over the next step")
+    can_give = Output("W", "AC power that it can give over the next step")
+    charge = Charge("Into the battery")
+    discharge = Discharge("Out of the battery")
+    loss = Loss("Battery and inverter")
+    stored_energy = StoredEnergy("Energy in the cells")
+    throughput = Tally("battery_throughput_kwh", "Energy drawn from the cells")
+
+    def equations(self) -> None:
+        one_way = sqrt(self.round_trip_efficiency) * self.inverter_efficiency
+        first = self.initial_state_of_charge * self.capacity
+
+        def limits(energy: Expr) -> tuple[Expr, Expr]:
+            room = (self.capacity - energy) / one_way
+            usable = (energy - self.min_state_of_charge * self.capacity) * one_way
+            horizon = maximum(TAPER_TIME, self.step_size)
+            return clip(room / horizon, 0, self.max_charge), clip(
+                usable / horizon, 0, self.max_discharge
+            )
+
+        before = self.memory(start=first)
+        before.next = self.energy
+        can_take, can_give = limits(before.value)
+        self.charge = clip(-self.command, 0, can_take)
+        self.discharge = clip(self.command, 0, can_give)
+        leak = self.monthly_self_discharge / (30 * 86400) * self.energy
+        rate = self.charge * one_way - self.discharge / one_way - leak
+        self.integrate(self.energy, rate=rate, start=first)
+
+        self.can_take, self.can_give = limits(self.energy)
+        self.state_of_charge = minimum(self.energy / maximum(self.capacity, 1), 1)
+        self.loss = self.charge - self.discharge - rate
+        self.stored_energy, self.throughput = self.energy, self.discharge / one_way

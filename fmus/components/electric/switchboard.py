@@ -1,0 +1,77 @@
+"""Where a site's electricity is shared out, step by step."""
+
+from fmus.declaration.accounts import (
+    Alarm,
+    Bus,
+    Consumption,
+    ElectricDemand,
+    Generation,
+    Provision,
+    Service,
+    Tally,
+)
+from fmus.declaration.component import Component
+from fmus.declaration.variables import Input, Output
+from fmus.maths import Expr, clip, maximum, minimum, where
+
+NEGLIGIBLE = 1.0  # W: not worth starting a generator for
+
+
+def _offer(description: str) -> Input:
+    return Input(0, "W", description, min=0, max=1e10, optional=True, sampled=True)
+
+
+class Switchboard(Component):
+    """Serves auxiliaries, then loads: from the sun, then the battery, then the generator.
+
+    A scenario connects every generator, auxiliary and load to it unasked. A surplus that the
+    battery cannot take is dumped.
+    """
+
+    generation = Bus(Generation, "Solar electricity")
+    consumption = Bus(Consumption, "The plant's own pumps and fans")
+    load = Bus(ElectricDemand, "What people want")
+    battery_can_take = _offer("What the battery can take")
+    battery_can_give = _offer("What the battery can give")
+    battery_energy = Input(0, "J", "What the battery holds", optional=True, sampled=True)
+    generator_most = _offer("The top of the generator's range")
+    generator_least = _offer("The bottom of the generator's range")
+    recharge = Input(False, bool, "Run the generator to fill the battery", optional=True)
+
+    battery_command = Output("W", "Power from the battery; negative to charge it")
+    generator_command = Output("W", "Power from the generator")
+    electricity = Service("Electricity")
+    dumped_power = Tally("dumped_electricity_kwh", "Surplus")
+    unpowered = Tally("unpowered_auxiliaries_kwh", "What the auxiliaries used and nothing supplied")
+    blackout = Alarm(
+        "There was no electricity for the plant's own pumps and fans, which ran anyway"
+    )
+
+    def equations(self) -> None:
+        solar, auxiliaries, load = sum(self.generation), sum(self.consumption), sum(self.load)
+        lacking = load + auxiliaries - solar
+        beyond_battery = lacking - self.battery_can_give
+        wanted = where(self.recharge, lacking + self.battery_can_take, beyond_battery)
+        generator = where(
+            wanted > NEGLIGIBLE, clip(wanted, self.generator_least, self.generator_most), 0
+        )
+        battery = clip(lacking - generator, -self.battery_can_take, self.battery_can_give)
+        self.generator_command, self.battery_command = generator, battery
+
+        short = maximum(lacking - generator - battery, 0)
+        unmet = minimum(short, load)
+        self.dumped_power = maximum(generator + battery - lacking, 0)
+        self.unpowered = short - unmet
+        self.blackout = self.unpowered > NEGLIGIBLE
+        solar_share = self._solar_share(maximum(solar - self.dumped_power, 0), generator, battery)
+        self.electricity = Provision(load - unmet, unmet, solar_share * (load - unmet))
+
+    def _solar_share(self, solar: Expr, generator: Expr, battery: Expr) -> Expr:
+        """Of the electricity in use. The battery holds a mixture, at first with no sun in it."""
+        stored = self.memory(start=0)
+        given, taken = maximum(battery, 0), maximum(-battery, 0) * self.step_size
+        in_use = solar + generator + given
+        share = where(in_use > 0, (solar + stored.value * given) / in_use, 0)
+        renewed = where(taken > 0, taken / (taken + maximum(self.battery_energy, 0)), 0)
+        stored.next = stored.value + renewed * (share - stored.value)
+        return share

@@ -1,0 +1,1 @@
+"""Fixed, tilted collectors of heat and of electricity."""

@@ -1,0 +1,79 @@
+"""A flat-plate or evacuated-tube collector, by its efficiency curve."""
+
+from fmus.components import common
+from fmus.components.common import share
+from fmus.components.flat.plane import TiltedPlane
+from fmus.declaration.accounts import Loss, StoredEnergy, Tally
+from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
+from fmus.declaration.variables import Count, Input, Output, Parameter, Preset, State
+from fmus.maths import absolute, any_of, maximum, mean
+
+CURVES = {
+    # Orosz (2012), eq. 20 of Table 2.2, whose 7.884 kJ/(h·m²·K) is 2.19 W/(m²·K)
+    "evacuated-tube": {"peak_efficiency": 0.82, "linear_loss": 2.19, "quadratic_loss": 0},
+    "flat-plate": {"peak_efficiency": 0.78, "linear_loss": 3.7, "quadratic_loss": 0.015},  # assumed
+}
+
+
+class FlatCollector(TiltedPlane):
+    """A fixed collector with η = η₀ − a₁ ΔT/G − a₂ ΔT²/G, a heat capacity and a heat dump."""
+
+    preset = Preset("evacuated-tube", "Sets the efficiency curve", CURVES)
+    fluid = Fluid()
+    nodes = Count(4, "Nodes along the flow", max=50)
+
+    area = Parameter(40, "m2", "The area that the curve refers to", min=0.1, max=1e5)
+    peak_efficiency = share(0.82, "η₀")
+    linear_loss = Parameter(2.19, "W/(m2.K)", "a₁", min=0.1, max=30)
+    quadratic_loss = Parameter(0, "W/(m2.K2)", "a₂", min=0, max=0.2)
+    heat_capacity = Parameter("8 kJ/(m2.K)", "J/(m2.K)", "With its fluid", min=100, max=1e6)
+    friction = Parameter("30 kPa", "Pa", "Pressure loss at 1 kg/s", min=0, max=1e7)
+    initial_temperature = common.initial_temperature()
+
+    inlet = Inlet(fluid)
+    dump = Input(False, bool, "Whether a radiator takes all its gain", optional=True)
+
+    fluid_enthalpy = State("J/kg", "Fluid", size=nodes, tolerance=common.ENTHALPY_TOLERANCE)
+
+    outlet = Outlet(fluid)
+    aperture_area = Output("m2", "Area")
+    end_temperature = Output("K", "Fluid at the outlet, as a sensor there reads it")
+    collected_heat = Output("W", "Heat that the stream carries away", mean=True)
+    optical_loss = Loss("Flat collector's glass and absorber")
+    heat_loss = Loss("Flat collector to the air")
+    radiator_loss = Loss("Flat collector's heat dump")
+    dumped_heat = Tally("dumped_heat_kwh", "Heat dumped")
+    stored_energy = StoredEnergy("Heat in the collector")
+    fluid_out_of_range = common.fluid_out_of_range()
+
+    def equations(self) -> None:
+        """Heat flows are per square metre."""
+        fluid, inlet, enthalpies = self.fluid, self.inlet, self.fluid_enthalpy
+        light = self.irradiance()
+        absorbed = self.peak_efficiency * light.effective
+        temperatures = [fluid.temperature(enthalpy) for enthalpy in enthalpies]
+        excesses = [temperature - self.air_temperature for temperature in temperatures]
+        to_air = [(self.linear_loss + self.quadratic_loss * absolute(x)) * x for x in excesses]
+        dumped = [self.dump * maximum(absorbed - loss, 0) for loss in to_air]
+        flow = inlet.mass_flow * self.nodes / self.area
+        upstream = [inlet.enthalpy, *enthalpies[:-1]]
+        mass = self.heat_capacity / fluid.heat_capacity(340.0)  # all of it, counted as fluid
+        self.integrate(
+            enthalpies,
+            rate=[
+                (flow * (upstream[i] - enthalpies[i]) + absorbed - to_air[i] - dumped[i]) / mass
+                for i in range(self.nodes)
+            ],
+            start=fluid.enthalpy(self.initial_temperature),
+        )
+
+        pressure_loss = inlet.pressure_loss + self.friction * inlet.mass_flow**2
+        self.outlet = Stream(inlet.mass_flow, enthalpies[-1], pressure_loss)
+        self.aperture_area, self.end_temperature = self.area, temperatures[-1]
+        self.collected_heat = self.outlet_enthalpy_flow - self.inlet_enthalpy_flow
+        self.sunlight = self.area * light.total
+        self.optical_loss = self.area * (light.total - absorbed)
+        self.heat_loss = self.area * mean(to_air)
+        self.radiator_loss = self.dumped_heat = self.area * mean(dumped)
+        self.stored_energy = self.area * mass * mean(enthalpies)
+        self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, temperatures))

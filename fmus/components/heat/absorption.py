@@ -1,0 +1,168 @@
+"""A single-effect lithium bromide chiller, by the characteristic equation of Kühn and Ziegler."""
+
+from fmus.components import common
+from fmus.components.common import kelvins, share
+from fmus.components.heat.exchanger import LoopUser
+from fmus.components.heat.lithium_bromide import crystallises
+from fmus.components.heat.psychrometry import LATENT_HEAT, wet_bulb_temperature
+from fmus.declaration.accounts import Consumption, Loss, Tally
+from fmus.declaration.heat_ports import Supply
+from fmus.declaration.variables import Output, Parameter, Preset
+from fmus.maths import Expr, all_of, clip, maximum, minimum, not_, where
+from fmus.units import ZERO_CELSIUS
+
+_FIT = (
+    "fitted_capacity reject_factor chilled_factor "
+    "cooling_slope cooling_offset drive_slope drive_offset"
+)
+MACHINES = {  # Kühn and Ziegler (2005) and Puig-Arnavat et al., as oemof-thermal lists them
+    name: dict(zip(_FIT.split(), values, strict=True))
+    for name, values in {
+        "kuehn": (10e3, 2.5, 1.8, 420, 900, 510, 2000),
+        "rotartica": (4.5e3, 2.704, 1.883, 196, 2476, 232, 4271),
+        "safarik": (15e3, 2.138, 2.252, 452, -8037, 489, -4913),
+    }.items()
+}
+COOLERS = {  # assumed
+    "wet-tower": {"evaporative": True, "approach": 6, "fan_demand": 0.02},
+    "dry-cooler": {"evaporative": False, "approach": 8, "fan_demand": 0.045},
+}
+INNER_APPROACH, SOLUTION_RECOVERY = 4.0, 0.7  # K, and a share; assumed, for crystallising only
+
+
+class AbsorptionChiller(LoopUser):
+    """A hot-water-driven LiBr chiller on a fluid loop, with its cooler.
+
+    A valve tempers the drive to what the load needs. Below the least load or drive temperature it
+    cycles. All temperatures are means of a circuit's flow and return.
+    """
+
+    machine = Preset("kuehn", "Sets the characteristic equation", MACHINES)
+    cooler = Preset("wet-tower", "Sets how the heat is rejected", COOLERS)
+
+    capacity = Parameter("15 kW", "W", "Nominal cooling; it scales the machine", min=0, max=1e8)
+    fitted_capacity = Parameter(10e3, "W", "That of the machine that was fitted", min=100, max=1e8)
+    reject_factor = Parameter(
+        2.5, "1", "a in ΔΔt = t_drive − a·t_reject + e·t_chilled", min=0, max=9
+    )
+    chilled_factor = Parameter(1.8, "1", "e in that, with temperatures in °C", min=0, max=9)
+    cooling_slope = Parameter(420, "W/K", "Cooling per ΔΔt", min=1, max=1e7)
+    cooling_offset = Parameter(900, "W", "Cooling at ΔΔt = 0", min=-1e8, max=1e8)
+    drive_slope = Parameter(510, "W/K", "Driving heat per ΔΔt", min=1, max=1e7)
+    drive_offset = Parameter(2000, "W", "Driving heat at ΔΔt = 0", min=-1e8, max=1e8)
+
+    max_drive_temperature = common.temperature("90 degC", "The drive is tempered to this", 320, 400)
+    min_drive_temperature = common.temperature("60 degC", "It does not run below this", 310, 400)
+    drive_glide = kelvins(8, "Flow less return of the drive, per nominal cooling of heat", 0, 40)
+    min_load = share(0.2, "Share of the nominal cooling below which it cycles", min=0.01)
+    max_load = Parameter(1.5, "1", "The most cooling, over the nominal", min=0.1, max=5)
+    evaporative = Parameter(True, bool, "Whether the cooler works from the wet bulb")
+    approach = kelvins(6, "Cooling water above that, when rejecting 2.4 × the nominal", 0, 40)
+    min_reject_temperature = common.temperature("22 degC", "The fans slow to stay above", 275, 330)
+    fan_demand = share(0.02, "Electricity of the cooler, per heat rejected")
+    pump_demand = share(0.02, "Electricity of the pumps while it runs, per nominal cooling")
+
+    air_temperature = common.air_temperature()
+    air_pressure = common.air_pressure()
+    relative_humidity = common.relative_humidity()
+    supply = Supply("Cooling from the loop", cooling=True)
+
+    drive_temperature = Output("K", "Hot water, while it runs or would")
+    reject_temperature = Output("K", "Cooling water, while it runs or would")
+    cop = Output("1", "Cooling over driving heat; 0 at rest")
+    locked_out = Output(bool, "Held off, because the solution would crystallise")
+    heat_input = Output("W", "Driving heat taken from the loop", mean=True)
+    rejected_heat = Loss("Absorption chiller's cooler")
+    power = Consumption("Absorption chiller's pumps and fans")
+    water_flow = Tally("tower_water_litres", "Water that the tower evaporates")
+
+    def equations(self) -> None:
+        """Temperatures are in °C here, and heat flows are those of the fitted machine."""
+        self.require(
+            self.min_drive_temperature <= self.max_drive_temperature,
+            "min_drive_temperature is above max_drive_temperature; lower it",
+        )
+        size = self.capacity / self.fitted_capacity
+        wanted = self.supply.wanted / maximum(size, 1e-12)
+        chilled = self.supply.temperature - ZERO_CELSIUS
+        wet_bulb = wet_bulb_temperature(
+            self.air_temperature, self.relative_humidity, self.air_pressure
+        )
+        sink = where(self.evaporative, wet_bulb, self.air_temperature) - ZERO_CELSIUS
+
+        # The operating point is its ΔΔt. Each limit on the machine bounds that.
+        lowest = maximum(
+            self._for_cooling(self.min_load * self.fitted_capacity),
+            self._for_drive(self.min_drive_temperature, sink, chilled),
+        )
+        highest = minimum(
+            self._for_cooling(self.max_load * self.fitted_capacity),
+            self._for_drive(self.max_drive_temperature, sink, chilled),
+            self._for_drive(self.inlet_temperature, sink, chilled, self._source_droop(size)),
+        )
+        point = clip(self._for_cooling(wanted), lowest, highest)
+        heat = self.drive_slope * point + self.drive_offset
+        cooling = self.cooling_slope * point + self.cooling_offset
+        reject = maximum(
+            sink + self._cooler_resistance() * (heat + cooling),
+            self.min_reject_temperature - ZERO_CELSIUS,
+        )
+        drive = point + self.reject_factor * reject - self.chilled_factor * chilled
+        cooling = minimum(cooling, heat * _reversible_cop(drive, reject, chilled))
+
+        able = all_of(
+            self.enable, self.inlet.mass_flow > 0, lowest <= highest, heat > 0, cooling > 0
+        )
+        self.locked_out = all_of(able, wanted > 0, _crystallises(drive, reject))
+        duty = where(all_of(able, not_(self.locked_out)), minimum(wanted / cooling, 1), 0)
+
+        self.heat_input = where(duty > 0, size * duty * heat, 0)
+        self.take(self.heat_input)
+        self.supply.give(where(duty > 0, size * duty * cooling, 0))
+        self.rejected_heat = self.heat_input + self.supply_power
+        self.power = self.fan_demand * self.rejected_heat + self.pump_demand * duty * self.capacity
+        self.water_flow = self.evaporative * self.rejected_heat / (1000 * LATENT_HEAT)
+        self.drive_temperature, self.reject_temperature = (
+            drive + ZERO_CELSIUS,
+            reject + ZERO_CELSIUS,
+        )
+        self.cop = where(self.running, cooling / heat, 0)
+
+    def _cooler_resistance(self) -> Expr:
+        return self.approach / (2.4 * self.fitted_capacity)
+
+    def _source_droop(self, size: Expr) -> Expr:
+        """K/W by which the drive's mean lies below the loop's inlet.
+
+        The drive's flow can be no hotter than that inlet, nor its return than the loop's outlet.
+        """
+        half_glide = self.drive_glide / (2 * self.fitted_capacity)
+        loop = self.inlet.mass_flow * self.fluid.heat_capacity(self.min_drive_temperature)
+        return maximum(half_glide, size / maximum(loop, 1e-6) - half_glide)
+
+    def _for_cooling(self, cooling: Expr) -> Expr:
+        return (cooling - self.cooling_offset) / self.cooling_slope
+
+    def _for_drive(self, kelvin: Expr, sink: Expr, chilled: Expr, droop: Expr = 0) -> Expr:
+        """The ΔΔt at which the drive's mean is `kelvin`, less `droop` × the driving heat."""
+        known = kelvin - ZERO_CELSIUS - droop * self.drive_offset + self.chilled_factor * chilled
+        slope = 1 + droop * self.drive_slope
+        throttled = known - self.reject_factor * (self.min_reject_temperature - ZERO_CELSIUS)
+        warming = self.reject_factor * self._cooler_resistance()
+        known -= self.reject_factor * sink + warming * (self.drive_offset + self.cooling_offset)
+        return minimum(
+            throttled / slope, known / (slope + warming * (self.drive_slope + self.cooling_slope))
+        )
+
+
+def _reversible_cop(drive: Expr, reject: Expr, chilled: Expr) -> Expr:
+    engine = (drive - reject) / (drive + ZERO_CELSIUS)
+    return engine * (chilled + ZERO_CELSIUS) / maximum(reject - chilled, 1e-3)
+
+
+def _crystallises(drive: Expr, reject: Expr) -> Expr:
+    """The strong solution is coldest where it leaves the solution exchanger."""
+    generator, condenser = drive - INNER_APPROACH, reject + INNER_APPROACH
+    return crystallises(
+        generator, condenser, generator - SOLUTION_RECOVERY * (generator - condenser)
+    )

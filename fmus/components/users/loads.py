@@ -1,0 +1,78 @@
+"""Loads that are given against the clock."""
+
+import numpy as np
+
+from fmus.components import common
+from fmus.declaration.accounts import ElectricDemand, Gain, Loss, Provision, Service
+from fmus.declaration.component import Component
+from fmus.declaration.heat_ports import Demand
+from fmus.declaration.profiles import Profile, Series
+from fmus.declaration.variables import Parameter
+from fmus.maths import Expr, maximum
+
+CLINIC_CURVE = (923, -176, 8.86, 6.49, -0.888, 0.0417, -0.00067)
+"""Watts as a polynomial in the hour; Orosz (2012), eq. 13 of Table 2.2."""
+
+_NONE = {"none": Profile((0.0,), 86400)}
+
+
+def _clinic_day() -> Profile:
+    watt_hours = np.polynomial.Polynomial(CLINIC_CURVE).integ()(np.linspace(0, 24, 1441))
+    return Profile(tuple((60 * np.diff(watt_hours)).tolist()), 60)
+
+
+def _scale() -> Parameter:
+    return Parameter(1, "1", "Multiplies the load", min=0, max=1e4)
+
+
+class ElectricLoad(Component):
+    """The electricity that a site wants: a rural clinic's day, or your own series."""
+
+    profile = Series("clinic", "The thesis's curve, or a CSV file", {"clinic": _clinic_day()})
+    daily_energy = Parameter(
+        "25 kWh", "J", "A day's total on the clinic's curve; a file keeps its own", min=0, max=1e13
+    )
+    scale = _scale()
+
+    demand = ElectricDemand("Electricity wanted")
+
+    def equations(self) -> None:
+        power = self.scale * self.profile.mean(self, self.time, self.step_size)
+        if self.profile.origin == "clinic":
+            power *= self.daily_energy / (86400 * self.profile.average)
+        self.demand = maximum(power, 0)
+
+
+class ThermalLoad(Component):
+    """Your own heating and cooling series, in place of a building. What is unmet stays unmet."""
+
+    heating_profile = Series("none", "Heating wanted: a CSV file", _NONE)
+    cooling_profile = Series("none", "Cooling wanted: a CSV file", _NONE)
+    scale = _scale()
+    heating_water_temperature = common.heating_water_temperature()
+    chilled_water_temperature = common.chilled_water_temperature()
+
+    radiators = Demand("Heating")
+    coolers = Demand("Cooling", cooling=True)
+
+    heating = Service("Heating")
+    cooling = Service("Cooling")
+    heat_used = Loss("Heat for the heating load")
+    heat_removed = Gain("Heat from the cooling load")
+
+    def equations(self) -> None:
+        self.heating = self._serve(
+            self.radiators, self.heating_profile, self.heating_water_temperature
+        )
+        self.cooling = self._serve(
+            self.coolers, self.cooling_profile, self.chilled_water_temperature
+        )
+        self.heat_used, self.heat_removed = self.radiators.power, self.coolers.power
+
+    def _serve(self, port: Expr, profile: Profile, temperature: Expr) -> Provision:
+        now, coming = (
+            maximum(self.scale * profile.mean(self, start, self.step_size), 0)
+            for start in (self.time, self.time + self.step_size)
+        )
+        port.ask(coming, temperature)
+        return Provision(port.power, maximum(now - port.power, 0), port.solar)

@@ -1,0 +1,144 @@
+"""The outputs that a run adds up: energy flows, services, tallies and alarms."""
+
+from typing import Any, ClassVar, NamedTuple
+
+from fmus.declaration.variables import Bundle, Input, Output, Variable
+from fmus.errors import DeclarationError
+from fmus.maths import Expr
+
+MOST_ON_A_BUS = 32
+TALLY_UNITS = {
+    "kwh": ("W", 3.6e6),
+    "kg": ("kg/s", 1.0),
+    "litres": ("m3/s", 1e-3),
+    "hours": ("1", 3600.0),
+}
+"""For each ending of a tally's name: the unit of its rate, and the SI amount that makes one."""
+
+
+class Alarm(Output):
+    """True while the model is outside what it is good for. A run warns, with the hours."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__(bool, description)
+
+
+class StoredEnergy(Output):
+    """What the component holds, counted from any fixed zero."""
+
+    def __init__(self, description: str = "Heat held") -> None:
+        super().__init__("J", description)
+
+
+class EnergyFlow(Output):
+    """Heat or work across the component's boundary, as a mean over the step."""
+
+    sign: ClassVar[int]
+    """How it counts towards the component's stored energy."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__("W", description, mean=True)
+
+
+class Gain(EnergyFlow):
+    """Energy that enters the plant here: sunlight, or pump work that ends up in the fluid."""
+
+    sign = 1
+
+
+class Loss(EnergyFlow):
+    """Energy that leaves the plant here for the surroundings."""
+
+    sign = -1
+
+
+class Generation(EnergyFlow):
+    """Electricity made."""
+
+    sign = -1
+
+
+class Consumption(EnergyFlow):
+    """Electricity used. It counts as dissipated; declare a Gain for any that warms the fluid."""
+
+    sign = 0
+
+
+class Backup(Generation):
+    """Electricity made from fuel, when a switchboard asks for it."""
+
+
+class Charge(EnergyFlow):
+    """Electricity that a store takes from the switchboard."""
+
+    sign = 1
+
+
+class Discharge(EnergyFlow):
+    """Electricity that a store gives to the switchboard."""
+
+    sign = -1
+
+
+class ElectricDemand(Output):
+    """Electricity that people want. A switchboard serves it, or counts it as unmet."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__("W", description, mean=True)
+
+
+class Bus(Input):
+    """A list of inputs that a scenario connects, unasked, to every output of one kind."""
+
+    def __init__(self, kind: type[Output], description: str) -> None:
+        super().__init__(0, "W", description, optional=True, size=MOST_ON_A_BUS)
+        self.kind = kind
+
+
+class Tally(Output):
+    """A rate that a run sums, over time and over all parts, as `total`.
+
+    That name ends in its unit: "_kwh" for W, "_kg" for kg/s, "_litres" for m³/s, or "_hours" for
+    a condition.
+    """
+
+    def __init__(self, total: str, description: str) -> None:
+        if (ending := total.rpartition("_")[2]) not in TALLY_UNITS:
+            raise DeclarationError(f"end the tally '{total}' in one of {', '.join(TALLY_UNITS)}")
+        unit, self.amount = TALLY_UNITS[ending]
+        super().__init__(unit, description, mean=True)
+        self.total = total
+
+
+class Provision(NamedTuple):
+    """Powers in W. `solar` is the part of `served` that owes nothing to fuel."""
+
+    served: Expr
+    unmet: Expr
+    solar: Expr
+
+
+class ServiceFlow(Output):
+    def __init__(self, description: str) -> None:
+        super().__init__("W", description, mean=True)
+
+
+class Service(Bundle):
+    """Something that the plant is there to provide. Assign it a Provision.
+
+    A run adds up the services of one name, over all parts.
+    """
+
+    def __init__(self, description: str) -> None:
+        signals: dict[str, Variable] = {
+            "demand": ServiceFlow("served and unmet together"),
+            "served": ServiceFlow("served"),
+            "unmet": ServiceFlow("unmet"),
+            "solar": ServiceFlow("served by the sun"),
+        }
+        super().__init__(description, signals)
+
+    def __set__(self, component: Any, provision: Provision) -> None:
+        self._write(component, **provision._asdict())
+        demand = provision.served + provision.unmet
+        self._write(component, demand=demand)
