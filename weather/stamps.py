@@ -11,10 +11,11 @@ from weather.errors import WeatherError
 from weather.sun import DAY, Array
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
 _DATE = (
     r"(?:[a-z]{3,9},? )??(?:(?P<packed>\d{8})|"
-    r"(?P<first>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+"
-    r"(?P<second>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+(?P<third>\d{4}|\d\d?))"
+    rf"(?P<first>\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?[-/., ]+"
+    rf"(?P<second>\d\d?|{_MONTH})(?:st|nd|rd|th)?[-/., ]+(?P<third>\d{{4}}|\d\d?))"
 )
 _CLOCK = (
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?::?(?P<second_>\d\d(?:\.\d+)?))?)? ?(?P<half>[ap])?"
@@ -41,10 +42,13 @@ class Stamps(NamedTuple):
         return self.days.astype("datetime64[D]").astype(float) * DAY + self.seconds
 
 
-def looks_like_stamp(text: str) -> bool:
+def looks_like_stamp(text: str, heading: str = "") -> bool:
+    """A plain number does only under a heading that says so: a spreadsheet's days, or YYYYMMDD."""
     text = _tidy(text)
-    is_number = re.fullmatch(r"[-+]?\d*\.?\d*", text)
-    return not is_number and bool(_STAMP.fullmatch(text) or _CLOCK_ALONE.fullmatch(text))
+    if re.fullmatch(r"[-+]?\d*\.?\d*", text):
+        fits = re.fullmatch(r"[2-7]\d{4}(\.\d*)?|(19|20)\d{6}(\d\d){0,3}", text)
+        return bool(fits and re.search("date|time", heading.lower()))
+    return bool(_STAMP.fullmatch(text) or _CLOCK_ALONE.fullmatch(text))
 
 
 def read_stamps(texts: Sequence[str], lines: Sequence[int]) -> Stamps:

@@ -22,14 +22,15 @@ from weather.text import Row, decode, read_at_most, split_rows
 
 LARGEST_FILE = 60_000_000
 
-_KEYS = ("file", "column", "unit", "utc_offset", "sha256")
+_KEYS = ("file", "column", "unit", "interval", "utc_offset", "sha256")
 _UNITS = {"w": 1.0, "kw": 1e3, "mw": 1e6, "wh": 3600.0, "kwh": 3.6e6, "mwh": 3.6e9}
 _CLOCK_HEADING = re.compile(
     r"(date|time|datetime|timestamp|hour|day|month|year|minute|index)s?\b|$"
 )
 _MISSING_CODES = (9999, 99999, 999999)
-_SPANS = (1, 7, 365, 366)  # days that rows with no times may cover
-_ROWS_AN_HOUR = (1, 2, 4, 6, 12, 60)
+_INTERVAL_BY_ROWS = {24: 3600.0, 168: 3600.0} | {
+    days * 24 * an_hour: 3600 / an_hour for days in (365, 366) for an_hour in (1, 2, 4, 6, 12, 60)
+}
 
 
 def names_a_file(value: object, named: Collection[str]) -> bool:
@@ -39,7 +40,7 @@ def names_a_file(value: object, named: Collection[str]) -> bool:
 
 
 def read_profile(given: Any, folder: Path) -> Profile:
-    """From "load.csv", or { file = "load.csv", column = …, unit = …, utc_offset = … }."""
+    """From "load.csv", or { file = "load.csv", …} with other _KEYS."""
     options = dict(given) if isinstance(given, Mapping) else {"file": given}
     for key in options.keys() - set(_KEYS):
         raise SettingError(f"'{key}' is no key of a profile; {suggest(str(key), _KEYS)}")
@@ -62,13 +63,14 @@ def read_profile(given: Any, folder: Path) -> Profile:
 
 def _parse(rows: list[Row], options: Mapping[str, Any]) -> tuple[Array, float, float]:
     headings, data = _split_header(rows)
-    clock = [i for i, field in enumerate(data[0].fields) if looks_like_stamp(field)]
+    firsts = zip(data[0].fields, headings, strict=False)
+    clock = [i for i, (field, heading) in enumerate(firsts) if looks_like_stamp(field, heading)]
     column = _value_column(headings, clock, options.get("column"))
     values = np.array([_number(row, column) for row in data])
     if clock:
         interval, start, kept = _timing(data, clock, options.get("utc_offset"))
     else:
-        interval, start, kept = _timing_by_count(data, headings)
+        interval, start, kept = _timing_by_count(len(data), options.get("interval"))
     unit = str(options.get("unit") or _unit_in(headings[column])).lower()
     if unit not in _UNITS:
         raise WeatherError(
@@ -94,7 +96,7 @@ def _split_header(rows: list[Row]) -> tuple[list[str], list[Row]]:
         raise WeatherError(f"over the limit of {MOST_VALUES:,} rows; average them")
     above = [[field.strip() for field in row.fields] for row in rows[max(first - 2, 0) : first]]
     headings = above[-1] if above else []
-    if len(above) == 2 and any(field.strip("[]()").lower() in _UNITS for field in headings):
+    if len(above) == 2 and any(field.strip("[]()").lower() in (*_UNITS, "-") for field in headings):
         headings = [
             f"{name} {unit}".strip() for name, unit in zip(*above, strict=False)
         ] or headings
@@ -184,26 +186,13 @@ def _timing(data: list[Row], clock: list[int], utc_offset: object) -> tuple[floa
     return interval, start, ~is_leap_day if len(data) * interval > 365 * DAY else slice(None)
 
 
-def _timing_by_count(data: list[Row], headings: list[str]) -> tuple[float, float, Any]:
-    for days in _SPANS:
-        for per_hour in _ROWS_AN_HOUR:
-            if len(data) == days * 24 * per_hour:
-                _check_counter(data, headings, per_hour)
-                day_of_row = np.arange(len(data)) // (24 * per_hour)
-                return 3600 / per_hour, 0.0, (day_of_row != 59) | (days != 366)
-    raise WeatherError(
-        f"its {len(data)} rows are not a day, a week or a year of even steps; add a column of "
-        "dates and times"
-    )
-
-
-def _check_counter(data: list[Row], headings: list[str], per_hour: int) -> None:
-    """48 rows could be two days of hours. A column that counts them gives that away."""
-    for place, heading in enumerate(headings):
-        if re.match(r"hours?\b|time\W+h\b", heading.lower()):
-            first, later = (_float(row.fields[place]) for row in (data[0], data[per_hour]))
-            if not math.isclose(later - first, 1, abs_tol=0.01):
-                raise WeatherError(
-                    f"line {data[per_hour].line}: {len(data)} rows make {per_hour} an hour, "
-                    f"but {heading!r:.30} says otherwise; add a column of dates and times"
-                )
+def _timing_by_count(rows: int, given: object) -> tuple[float, float, Any]:
+    """48 rows could be two days of hours or one of half hours, so few counts speak for themselves."""
+    interval = _INTERVAL_BY_ROWS.get(rows) if given is None else to_si(given, "s")
+    if not interval or interval < 1 or rows * interval % DAY:
+        raise WeatherError(
+            f"its {rows} rows have no times; add a column of dates and times, or write "
+            '{ file = "…", interval = "15 min" } so that they make whole days'
+        )
+    day_of_row = np.arange(rows) * interval // DAY
+    return interval, 0.0, (day_of_row != 59) | (rows * interval != 366 * DAY)

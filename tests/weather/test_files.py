@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pvlib import iotools
 
+import cosim
 from tests.support.weather_files import PVLIB_DATA, epw_text, tmy3_text, with_field
 from weather import WeatherError, read_weather
 
@@ -102,3 +103,24 @@ def test_a_name_that_looks_like_an_address_is_only_a_file(tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "http_site.epw").write_text(epw_text())
     assert read_weather("http_site.epw").site.name == "Greensboro"
+
+
+def test_a_fault_in_a_column_stops_only_a_plant_that_reads_it(tmp_path):
+    (tmp_path / "site.epw").write_text(with_field(epw_text(), 500, 8, "999"))
+    assert cosim.run(weather=tmp_path / "site.epw", days=1).summary["steps"] == 288
+    with pytest.raises(cosim.InputError, match=r"site\.epw, line 500: relative humidity '999'"):
+        cosim.run("clinic", weather=tmp_path / "site.epw", days=1)
+
+
+def test_diffuse_and_global_light_and_humidity_are_the_files():
+    table, _ = iotools.read_tmy3(PVLIB_DATA / "723170TYA.CSV")
+    weather = read_weather("greensboro")
+    signals = weather.sample(np.arange(0, HOURS[-1] + 1, 300))
+    assert signals["dhi"].sum() / 12 == pytest.approx(table["dhi"].sum(), rel=2e-3)
+    assert signals["ghi"].sum() / 12 == pytest.approx(table["ghi"].sum(), rel=5e-3)
+    humidity = at_hour_ends(weather, "relative_humidity")
+    assert humidity == pytest.approx(table["relative_humidity"] / 100, abs=1e-6)
+    table, _ = iotools.read_tmy2(PVLIB_DATA / "12839.tm2")
+    miami = read_weather("miami")
+    assert miami.sample(HOURS)["dhi"].sum() == pytest.approx(table["DHI"].sum(), rel=2e-3)
+    assert at_hour_ends(miami, "relative_humidity") == pytest.approx(table["RHum"] / 100, abs=1e-6)

@@ -4,16 +4,16 @@ from fmus.maths import Expr, exp
 from fmus.units import ZERO_CELSIUS
 
 LATENT_HEAT = 2.43e6  # J/kg, at 30 °C
-_PSYCHROMETER = 6.6e-4  # 1/K, for a well-ventilated bulb
+_PSYCHROMETER = 1006 / (0.622 * 2.45e6)  # 1/K: air's heat capacity over water's latent heat
 
 
 def wet_bulb_temperature(air: Expr, relative_humidity: Expr, pressure: Expr) -> Expr:
-    """The psychrometer's equation is convex, so Newton's method falls on it from the dry bulb."""
+    """Of adiabatic saturation. Four Newton steps from the dry bulb are enough in any weather."""
     vapour, wet = relative_humidity * _saturation(air)[0], air
     for _ in range(4):
         saturated, slope = _saturation(wet)
-        miss = saturated - _PSYCHROMETER * pressure * (air - wet) - vapour
-        wet -= miss / (slope + _PSYCHROMETER * pressure)
+        dry_air = _PSYCHROMETER * (pressure - saturated)
+        wet -= (saturated - vapour - dry_air * (air - wet)) / (slope + dry_air)
     return wet
 
 

@@ -3,6 +3,7 @@ import pytest
 from fmus import (
     Component,
     DeclarationError,
+    Demand,
     Input,
     Output,
     Parameter,
@@ -107,3 +108,11 @@ def test_a_declaration_may_not_hide_the_base_class():
 def test_a_default_must_lie_within_its_bounds():
     with pytest.raises(DeclarationError, match="default of 'Length' is wrong"):
         Parameter(5, "m", "Length", max=1)
+
+
+def test_a_declaration_may_not_take_the_name_of_a_ports_variable():
+    with pytest.raises(DeclarationError, match="'coil_temperature' belongs to 'coil'"):
+
+        class Clashing(Component):
+            coil_temperature = Parameter(300, "K", "Set point")
+            coil = Demand("Coil")
