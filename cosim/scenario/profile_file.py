@@ -187,7 +187,7 @@ def _timing(data: list[Row], clock: list[int], utc_offset: object) -> tuple[floa
 
 
 def _timing_by_count(rows: int, given: object) -> tuple[float, float, Any]:
-    """48 rows could be two days of hours or one of half hours, so few counts speak for themselves."""
+    """48 rows could be two days of hours or one of half hours, so few counts can be trusted."""
     interval = _INTERVAL_BY_ROWS.get(rows) if given is None else to_si(given, "s")
     if not interval or interval < 1 or rows * interval % DAY:
         raise WeatherError(
