@@ -62,6 +62,8 @@ class ActiveMode(Choice):
 class StateMachine(Component):
     """Declare parameters, inputs, outputs and modes as class attributes, and write `logic`."""
 
+    _is_discrete = True
+
     def logic(self) -> None:
         """Give each mode its transitions, and assign the outputs."""
         raise DeclarationError(f"{type(self).__name__} has no logic; define logic(self)")

@@ -10,7 +10,8 @@ import numpy as np
 from fmpy import sharedLibraryExtension
 
 from fmus.cache import cached_folder, digest
-from fmus.export.compiler import compile_library, host_target
+from fmus.export.compiler import compile_library
+from fmus.export.platforms import host
 
 _SOURCE = Path(__file__).with_name("loop.c")
 
@@ -61,8 +62,8 @@ class Plan(ctypes.Structure):
 @cache
 def loop_library() -> ctypes.CDLL:
     name = "loop" + sharedLibraryExtension
-    key = digest(_SOURCE.read_bytes(), host_target())
-    folder = cached_folder("master", key, lambda folder: compile_library(_SOURCE, folder / name))
+    key = digest(_SOURCE.read_bytes(), host())
+    folder = cached_folder("master", key, lambda folder: compile_library([_SOURCE], folder / name))
     library = ctypes.CDLL(str(folder / name))
     array = np.ctypeslib.ndpointer(np.float64, flags="C_CONTIGUOUS")
     library.heliocosim_exchange.argtypes = [POINTER(Plan), c_size_t, c_int]

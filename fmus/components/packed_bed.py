@@ -104,6 +104,9 @@ class PackedBed(Component):
         self.stored_energy += rock_volume * rock_capacity * (sum(rocks) - self.nodes * ZERO_CELSIUS)
         self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, temperatures))
 
+    def looks_ahead(self, output: str) -> bool:
+        return self.closed_loop and output == "outlet_temperature"
+
     def _hand_over(self, leaving: Expr, heat_capacity: Expr) -> Expr:
         """Set the outlet, and return the enthalpy by which the inlet follows it within the step.
 

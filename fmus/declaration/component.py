@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from casadi import SX
 
@@ -19,11 +19,13 @@ from fmus.declaration.variables import (
     Preset,
     Setting,
     State,
+    Variable,
 )
 from fmus.errors import DeclarationError, SettingError, blame, suggest
 from fmus.maths import Expr
 
 D = TypeVar("D", bound=Declaration)
+V = TypeVar("V", bound=Variable)
 
 
 class Component:
@@ -32,7 +34,14 @@ class Component:
     An instance holds checked settings: `Trough(length="40 m", preset="nep-1200")`.
     """
 
+    _is_discrete: ClassVar[bool] = False
+    """Whether it makes sense only in steps, and so offers no Model Exchange."""
+    _declarations: ClassVar[dict[str, Declaration]] = {}
+    """Those whose names cannot be attributes: the variables of an imported FMU."""
+
     def __init_subclass__(cls) -> None:
+        if cls._declarations:
+            return
         for bundle in declared(cls, Bundle).values():
             for member in bundle.members():
                 if getattr(cls, member.name) is not member:
@@ -55,6 +64,10 @@ class Component:
         This runs once, at build time, with signals in place of parameters, inputs and states.
         """
         raise DeclarationError(f"{type(self).__name__} has no equations; define equations(self)")
+
+    def looks_ahead(self, output: str) -> bool:
+        """Whether this output is meant for the coming step, so that it is never late."""
+        return False
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -129,13 +142,22 @@ class Component:
 def declared(component: Component | type[Component], kind: type[D]) -> dict[str, D]:
     """A component's declarations of one kind, by name, in the order written."""
     cls = component if isinstance(component, type) else type(component)
-    found: dict[str, Declaration] = {}
+    found = dict(cls._declarations)
     for base in reversed(cls.__mro__):
         for name, value in vars(base).items():
             if isinstance(value, Declaration):
                 found[name] = value
                 found.update({member.name: member for member in value.members()})
     return {name: value for name, value in found.items() if isinstance(value, kind)}
+
+
+def scalars(component: Component, kind: type[V]) -> dict[str, V]:
+    """As `declared`, with an entry for each element of a list."""
+    return {
+        scalar: variable
+        for variable in declared(component, kind).values()
+        for scalar in variable.scalar_names(component.settings)
+    }
 
 
 def trace(component: Component) -> Trace:

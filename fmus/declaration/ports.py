@@ -34,6 +34,10 @@ class EnthalpyOut(EnergyFlow):
     sign = -1
 
 
+class Returning(Input):
+    """What comes back to a pump. It is sampled, unless the master iterates the loop."""
+
+
 class Port(Bundle):
     def __init__(self, fluid: Fluid, description: str, signals: dict[str, Variable]) -> None:
         super().__init__(description, signals)
@@ -108,9 +112,10 @@ class Outlet(Port):
 
 
 def _arrival(*, sampled: bool) -> dict[str, Variable]:
+    kind = Returning if sampled else Input
     return {
-        "temperature": Input(293.15, "K", "temperature", min=180, max=1500, sampled=sampled),
-        "pressure_loss": Input(
+        "temperature": kind(293.15, "K", "temperature", min=180, max=1500, sampled=sampled),
+        "pressure_loss": kind(
             0.0, "Pa", "friction since the pump", min=0, max=1e8, optional=True, sampled=sampled
         ),
         "enthalpy_flow": EnthalpyIn("enthalpy flow, from 0 °C"),

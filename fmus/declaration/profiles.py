@@ -46,6 +46,13 @@ class Profile:
             "start": self.start,
         }
 
+    def __str__(self) -> str:
+        return (
+            self.origin
+            if isinstance(self.origin, str)
+            else f"a series of {len(self.values)} values"
+        )
+
     def __repr__(self) -> str:
         content = np.array([self.interval, self.start, *self.values]).tobytes()
         return f"<Profile {hashlib.sha256(content).hexdigest()}>"

@@ -2,105 +2,131 @@
 
 import inspect
 import os
-import shutil
-import uuid
-import zipfile
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from threading import Lock
-
-from fmpy import platform, sharedLibraryExtension
+from typing import NamedTuple
 
 from fmus.cache import cached_folder, digest, source_digest
-from fmus.declaration.component import Component, declared, trace
+from fmus.declaration.component import Component, declared, scalars, trace
 from fmus.declaration.variables import Settable, Structure
 from fmus.errors import DeclarationError
-from fmus.export.c_source import equations_source, variables_source
-from fmus.export.compiler import compile_library, host_target
-from fmus.export.description import model_description, model_identifier
+from fmus.export.c_source import equations_source
+from fmus.export.interface import Interface
+from fmus.export.package import Flavour, archive_folder, fill_folder, fmu_files
 from fmus.export.program import Program
+from fmus.units import base_exponents
 
-_RUNTIME = Path(__file__).parent / "runtime"
 _FMUS = Path(__file__).parents[1]
 _OWN_PACKAGES = (_FMUS, _FMUS.parent / "controllers")
-_MEMBERS = ("modelDescription.xml", "sources/*", f"binaries/*/*{sharedLibraryExtension}")
 _CASADI = Lock()  # its expression graphs are not thread-safe; compiling is what takes the time
 
 
-def build_fmu(component: Component, file: str | os.PathLike[str]) -> Path:
-    """Write `component` as an FMI 2.0 Co-Simulation FMU whose start values are its settings."""
-    folder = _built(component, start_values(component))
-    target = Path(file)
-    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex}")
-    try:
-        with zipfile.ZipFile(partial, "w") as archive:
-            for member in (path for pattern in _MEMBERS for path in sorted(folder.glob(pattern))):
-                # A bare ZipInfo has a fixed date, so equal builds give equal archives.
-                entry = zipfile.ZipInfo(member.relative_to(folder).as_posix())
-                entry.external_attr = 0o100644 << 16
-                archive.writestr(entry, member.read_bytes(), zipfile.ZIP_DEFLATED)
-        return partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+class Translation(NamedTuple):
+    """A component as C, with the size of its array and where the time lies in it."""
+
+    interface: Interface
+    body: str
+    slots: int
+    time_slot: int
+
+
+def build_fmu(
+    component: Component, file: str | os.PathLike[str], *, fmi: int = 2, platforms: str = "host"
+) -> Path:
+    """Write `component` as an FMU whose start values are its settings.
+
+    It offers Co-Simulation and, unless it is a state machine, Model Exchange. `fmi` is 2 or 3.
+    `platforms` is "host", or "all" for Linux, Windows and macOS.
+    """
+    flavour, exchange = Flavour.of(fmi, platforms), not component._is_discrete
+    return archive_folder(_built(component, start_values(component), flavour, exchange), Path(file))
 
 
 def unpacked_fmu(component: Component) -> Path:
-    """The cached, unzipped FMU for this structure. The caller sets its `start_values`."""
-    return _built(component, _numbers(component, {}))
+    """The cached, unzipped FMU for this structure. The caller sets its `start_values`.
+
+    It leaves Model Exchange out, which would double the time to compile.
+    """
+    return _built(component, _numbers(component, {}), Flavour.of(), exchange=False)
 
 
 def start_values(component: Component) -> dict[str, float]:
     return _numbers(component, component.settings)
 
 
+def translate(component: Component, starts: Mapping[str, float], exchange: bool) -> Translation:
+    with _CASADI:
+        return _translate(component, starts, exchange)  # its graphs are freed under the lock too
+
+
+def tools_digest() -> str:
+    return source_digest(_FMUS, "casadi", "fmpy", "pvlib", "ziglang")
+
+
 def _numbers(component: Component, settings: Mapping[str, object]) -> dict[str, float]:
     return {
-        scalar: variable.number(settings.get(name, variable.default))
-        for name, variable in declared(component, Settable).items()
-        for scalar in variable.scalar_names(component.settings)
+        name: variable.number(settings.get(variable.name, variable.default))
+        for name, variable in scalars(component, Settable).items()
     }
 
 
-def _built(component: Component, starts: Mapping[str, float]) -> Path:
-    cls = type(component)
-    tools = source_digest(_FMUS, "casadi", "fmpy", "pvlib", "ziglang"), host_target()
+def _built(
+    component: Component, starts: Mapping[str, float], flavour: Flavour, exchange: bool
+) -> Path:
+    def generate() -> dict[str, bytes]:
+        interface, body, *_ = translate(component, starts, exchange)
+        return fmu_files(interface, body, flavour.fmi, {})
+
+    cls, identifier = type(component), _identifier(component)
     package = _own_package(cls)
-    files: dict[str, bytes] = {}
+    files = {} if package else generate()
     if package:  # the package's sources say all that tracing would, and much sooner
         structure = [component.settings[name] for name in declared(component, Structure)]
-        key = digest(tools, source_digest(package), cls.__qualname__, structure, starts)
+        key = digest(source_digest(package), cls.__qualname__, structure, starts, exchange)
     else:
-        files = _generate(component, starts)
-        key = digest(tools, files)
-
-    def fill(folder: Path) -> None:
-        shutil.copytree(_RUNTIME, folder / "sources", copy_function=shutil.copyfile)
-        (folder / "sources").chmod(0o755)
-        for name, content in (files or _generate(component, starts)).items():
-            (folder / name).write_bytes(content)
-        library = model_identifier(component) + sharedLibraryExtension
-        compile_library(folder / "sources" / "fmi2.c", folder / "binaries" / platform / library)
-
-    return cached_folder("fmus", f"{model_identifier(component)}-{key}", fill)
+        key = digest(files)
+    return cached_folder(
+        "fmus",
+        f"{identifier}-{digest(tools_digest(), flavour, key)}",
+        lambda folder: fill_folder(folder, identifier, files or generate(), flavour),
+    )
 
 
-def _generate(component: Component, starts: Mapping[str, float]) -> dict[str, bytes]:
-    with _CASADI:
-        record = trace(component)
-        try:
-            program = Program(record)
-            equations = equations_source(program)
-            unsigned = model_description(component, program, starts, guid="")
-        except DeclarationError as error:
-            raise DeclarationError(f"{type(component).__name__}: {error}") from None
-        guid = f"{{{uuid.UUID(digest(equations, unsigned, source_digest(_RUNTIME)))}}}"
-        files = {
-            "modelDescription.xml": model_description(component, program, starts, guid),
-            "sources/equations.h": equations.encode(),
-            "sources/variables.h": variables_source(program, starts, guid).encode(),
-        }
-        del record, program  # freed under the lock too
-    return files
+def _translate(component: Component, starts: Mapping[str, float], exchange: bool) -> Translation:
+    record = trace(component)
+    try:
+        program = Program(record, exchange=exchange)
+        body = equations_source(program)
+        for signal in program.variables:
+            base_exponents(signal.declaration.unit or "1")
+    except DeclarationError as error:
+        raise DeclarationError(f"{type(component).__name__}: {error}") from None
+    dependencies = None
+    if program.instant:
+        first_input, first_state = program.regions["INPUTS"], program.regions["STATES"]
+        knowns = [
+            *range(first_input, program.regions["OUTPUTS"]),
+            *range(first_state, len(program.variables)),
+        ]
+        dependencies = [[knowns[i] for i in each] for each in program.instant.dependencies()]
+    # What looks ahead may follow from a parameter, so it is asked of a part with these very values.
+    is_as_set = starts == start_values(component)
+    interface = Interface(
+        _identifier(component),
+        inspect.getdoc(component) or "",
+        {signal.name: signal.declaration for signal in program.variables},
+        starts,
+        {name: str(component.settings[name]) for name in declared(component, Structure)},
+        [s.name for s in program.outputs if is_as_set and component.looks_ahead(s.name)],
+        dependencies,
+    )
+    return Translation(interface, body, program.size, program.regions["TIME"])
+
+
+def _identifier(component: Component) -> str:
+    return re.sub(r"[^A-Za-z0-9_]", "_", type(component).__name__)
 
 
 def _own_package(cls: type) -> Path | None:

@@ -1,127 +1,203 @@
-"""modelDescription.xml for FMI 2.0 Co-Simulation."""
+"""modelDescription.xml, for FMI 2.0 and 3.0."""
 
-import inspect
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from fmus.declaration.component import Component
-from fmus.declaration.variables import Input, Output, Parameter, Variable
-from fmus.export.program import Program
+from fmus.declaration.variables import Output, State, Variable
+from fmus.export.interface import Interface, causality
+from fmus.export.roles import TOOL, add_roles
 from fmus.units import ZERO_CELSIUS, base_exponents
 
+MEAN_NOTE = " (mean over the step)"
 
-def model_identifier(component: Component) -> str:
-    return re.sub(r"[^A-Za-z0-9_]", "_", type(component).__name__)
+_FMI3_TYPES = {"Real": "Float64", "Integer": "Int32"}
+_DISPLAY_UNITS = {  # the name, and the factor and offset that lead to it
+    "K": ("degC", 1.0, -ZERO_CELSIUS),
+    "J": ("kWh", 1 / 3.6e6, 0.0),
+    "W": ("kW", 1e-3, 0.0),
+    "Pa": ("bar", 1e-5, 0.0),
+    "m3/s": ("l/min", 6e4, 0.0),
+    "rad": ("deg", 180 / math.pi, 0.0),
+    "rad/s": ("rpm", 30 / math.pi, 0.0),
+}
 
 
-def model_description(
-    component: Component, program: Program, starts: Mapping[str, float], guid: str
-) -> bytes:
+def model_description(interface: Interface, guid: str, fmi: int, sources: Sequence[str]) -> bytes:
     root = Element(
         "fmiModelDescription",
-        fmiVersion="2.0",
-        modelName=model_identifier(component),
-        guid=guid,
-        description=_xml_text((inspect.getdoc(component) or "").split("\n\n")[0]),
-        generationTool="heliocosim",
+        {"guid" if fmi == 2 else "instantiationToken": guid},
+        fmiVersion=f"{fmi}.0",
+        modelName=interface.identifier,
+        description=xml_text(interface.description.split("\n\n")[0]),
+        generationTool=TOOL,
         variableNamingConvention="structured",
     )
-    simulation = SubElement(
-        root,
-        "CoSimulation",
-        modelIdentifier=model_identifier(component),
-        canHandleVariableCommunicationStepSize="true",
-        canNotUseMemoryManagementFunctions="true",
-        canGetAndSetFMUstate="true",
-        canSerializeFMUstate="true",
-    )
-    SubElement(SubElement(simulation, "SourceFiles"), "File", name="fmi2.c")
-    declarations = list(dict.fromkeys(signal.declaration for signal in program.variables))
-    _add_units(root, sorted({variable.unit for variable in declarations} - {""}))
-    _add_enumerations(root, [variable for variable in declarations if variable.options])
+    if fmi == 2 and interface.offers_exchange:
+        root.set("numberOfEventIndicators", "0")
+    _add_kinds(root, interface, fmi, sources)
+    states = [(n, each) for n, each in interface.variables.items() if isinstance(each, State)]
+    states = states if interface.offers_exchange else []
+    units = {each.unit for each in interface.variables.values()} | {"s"}
+    _add_units(root, sorted((units | {_per_second(each.unit) for _, each in states}) - {""}))
+    _add_enumerations(root, interface, fmi)
     categories = SubElement(root, "LogCategories")
     SubElement(categories, "Category", name="logStatusWarning")
     SubElement(categories, "Category", name="logStatusError")
-    SubElement(root, "DefaultExperiment", startTime="0", stopTime="86400", stepSize="300")
+    times = zip(("startTime", "stopTime", "stepSize"), interface.experiment, strict=True)
+    SubElement(root, "DefaultExperiment", {name: repr(float(time)) for name, time in times})
+    if fmi == 2:
+        add_roles(SubElement(SubElement(root, "VendorAnnotations"), "Tool", name=TOOL), interface)
 
     variables = SubElement(root, "ModelVariables")
-    for reference, signal in enumerate(program.variables):
-        _add_variable(variables, reference, signal.name, signal.declaration, starts)
-    structure = SubElement(root, "ModelStructure")
-    first_output = program.regions["OUTPUTS"] + 1
-    if program.outputs:
-        outputs, initial = (
-            SubElement(structure, "Outputs"),
-            SubElement(structure, "InitialUnknowns"),
-        )
-        for index in range(first_output, first_output + len(program.outputs)):
-            # Once initialised, an output changes only in fmi2DoStep.
-            SubElement(outputs, "Unknown", index=str(index), dependencies="")
-            SubElement(initial, "Unknown", index=str(index))
+    for name, variable in interface.variables.items():
+        _add_variable(variables, fmi, name, variable, interface.starts.get(name))
+    first_index = 1 if fmi == 2 else 0  # FMI 2 points by position, and FMI 3 by value reference
+    for (name, state), reference in zip(states, interface.references(State), strict=False):
+        rate = State(_per_second(state.unit), f"{state.description}: rate of change")
+        value = _add_variable(variables, fmi, f"der({name})", rate, None)
+        value.set("derivative", str(reference + first_index))
+    if fmi == 3:
+        time = {"name": "time", "valueReference": str(len(variables)), "unit": "s"}
+        if "time" in interface.variables:
+            time["name"] = "_time"
+        SubElement(variables, "Float64", time, causality="independent", variability="continuous")
+    _add_structure(SubElement(root, "ModelStructure"), interface, fmi)
+    if fmi == 3:
+        add_roles(SubElement(SubElement(root, "Annotations"), "Annotation", type=TOOL), interface)
+    return xml_bytes(root)
+
+
+def build_description(identifier: str, sources: Sequence[str]) -> bytes:
+    """FMI 3 lists its sources in a file of their own."""
+    root = Element("fmiBuildDescription", fmiVersion="3.0")
+    configuration = SubElement(root, "BuildConfiguration", modelIdentifier=identifier)
+    files = SubElement(configuration, "SourceFileSet", language="C99")
+    for name in sources:
+        SubElement(files, "SourceFile", name=name)
+    return xml_bytes(root)
+
+
+def xml_bytes(root: Element) -> bytes:
     indent(root)
     return tostring(root, encoding="UTF-8", xml_declaration=True)
 
 
-def _add_units(root: Element, units: list[str]) -> None:
-    definitions = SubElement(root, "UnitDefinitions") if units else root
-    for name in units:
-        unit = SubElement(definitions, "Unit", name=name)
-        SubElement(unit, "BaseUnit", {base: str(n) for base, n in base_exponents(name).items()})
-        if name == "K":
-            SubElement(unit, "DisplayUnit", name="degC", offset=repr(-ZERO_CELSIUS))
+def xml_text(text: str) -> str:
+    """One line, without the characters that XML cannot carry."""
+    return re.sub(r"[\x00-\x20\ud800-\udfff\ufffe\uffff]+", " ", text).strip()
 
 
-def _add_enumerations(root: Element, variables: list[Variable]) -> None:
-    definitions = SubElement(root, "TypeDefinitions") if variables else root
-    for variable in variables:
-        simple_type = SubElement(definitions, "SimpleType", name=f"{variable.name}_options")
-        items = SubElement(simple_type, "Enumeration")
-        for value, word in enumerate(variable.options, start=1):
-            # Modelica importers want identifiers.
-            SubElement(items, "Item", name=re.sub(r"\W", "_", word), value=str(value))
-
-
-def _add_variable(
-    parent: Element, reference: int, name: str, variable: Variable, starts: Mapping[str, float]
-) -> None:
-    causalities = {Parameter: "parameter", Input: "input", Output: "output"}
-    causality = next((c for kind, c in causalities.items() if isinstance(variable, kind)), "local")
-    changing = "continuous" if variable.type == "Real" else "discrete"
-    averaged = isinstance(variable, Output) and variable.mean
-    scalar = SubElement(
-        parent,
-        "ScalarVariable",
-        name=name,
-        valueReference=str(reference),
-        description=_xml_text(variable.description + (" (mean over the step)" if averaged else "")),
-        causality=causality,
-        variability="fixed" if causality == "parameter" else changing,
-    )
-    value = SubElement(scalar, variable.type)
-    if variable.options:
-        value.set("declaredType", f"{variable.name}_options")
-    if variable.unit:
-        value.set("unit", variable.unit)
-    if variable.is_temperature:
-        value.set("displayUnit", "degC")
-    if variable.difference:
-        value.set("relativeQuantity", "true")
-    if variable.type in ("Real", "Integer"):
-        for key, bound in ("min", variable.min), ("max", variable.max):
-            if math.isfinite(bound):
-                value.set(key, _literal(variable, bound))
-    if name in starts:
-        value.set("start", _literal(variable, starts[name]))
-
-
-def _literal(variable: Variable, number: float) -> str:
+def literal(variable: Variable, number: float) -> str:
     if variable.type == "Boolean":
         return "true" if number else "false"
     return repr(float(number)) if variable.type == "Real" else str(int(number))
 
 
-def _xml_text(text: str) -> str:
-    """One line, without the control characters that XML cannot carry."""
-    return re.sub(r"[\x00-\x20]+", " ", text).strip()
+def _add_kinds(root: Element, interface: Interface, fmi: int, sources: Sequence[str]) -> None:
+    state, plural = ("state", "") if fmi == 2 else ("State", "s")
+    kinds = {"CoSimulation": ["canHandleVariableCommunicationStepSize"]}
+    if interface.offers_exchange:
+        exchange = [f"providesDirectionalDerivative{plural}"]
+        kinds = {"ModelExchange": exchange + ["needsCompletedIntegratorStep"] * (fmi == 3), **kinds}
+    for kind, abilities in kinds.items():
+        abilities += [f"canGetAndSetFMU{state}", f"canSerializeFMU{state}"]
+        abilities += ["canNotUseMemoryManagementFunctions"] * (fmi == 2)
+        element = SubElement(root, kind, modelIdentifier=interface.identifier)
+        element.attrib |= dict.fromkeys(abilities, "true")
+        if fmi == 2:
+            files = SubElement(element, "SourceFiles")
+            files.extend(Element("File", name=name) for name in sources)
+
+
+def _per_second(unit: str) -> str:
+    if "/" not in unit:
+        return f"{unit}/s"
+    above, below = unit.split("/", 1)
+    return f"{above}/({below.strip('()')}.s)"
+
+
+def _add_units(root: Element, units: Iterable[str]) -> None:
+    definitions = SubElement(root, "UnitDefinitions")
+    for name in units:
+        unit = SubElement(definitions, "Unit", name=name)
+        SubElement(unit, "BaseUnit", {base: str(n) for base, n in base_exponents(name).items()})
+        if name in _DISPLAY_UNITS:
+            shown, factor, offset = _DISPLAY_UNITS[name]
+            SubElement(unit, "DisplayUnit", name=shown, factor=repr(factor), offset=repr(offset))
+
+
+def _type_name(name: str) -> str:
+    return re.sub(r"\W", "_", name) + "_options"
+
+
+def _add_enumerations(root: Element, interface: Interface, fmi: int) -> None:
+    words = {name: each.options for name, each in interface.variables.items() if each.options}
+    definitions = SubElement(root, "TypeDefinitions") if words else root
+    for name, options in words.items():
+        tag = "SimpleType" if fmi == 2 else "EnumerationType"
+        items = SubElement(definitions, tag, name=_type_name(name))
+        items = SubElement(items, "Enumeration") if fmi == 2 else items
+        for value, word in enumerate(options, start=1):
+            # Modelica importers want identifiers.
+            item = {"name": re.sub(r"\W", "_", word), "value": str(value), "description": word}
+            SubElement(items, "Item", item)
+
+
+def _add_variable(
+    parent: Element, fmi: int, name: str, variable: Variable, start: float | None
+) -> Element:
+    """Returns the element that holds its type."""
+    changing = "continuous" if variable.type == "Real" else "discrete"
+    averaged = isinstance(variable, Output) and variable.mean
+    about = {
+        "name": name,
+        "valueReference": str(len(parent)),
+        "description": xml_text(variable.description + MEAN_NOTE * averaged),
+        "causality": causality(variable),
+        "variability": "fixed" if causality(variable) == "parameter" else changing,
+    }
+    if fmi == 2:
+        value = SubElement(SubElement(parent, "ScalarVariable", about), variable.type)
+    else:
+        value = SubElement(parent, _FMI3_TYPES.get(variable.type, variable.type), about)
+    if variable.options:
+        value.set("declaredType", _type_name(name))
+    if variable.unit:
+        value.set("unit", variable.unit)
+    if variable.difference:
+        value.set("relativeQuantity", "true")
+    elif variable.unit in _DISPLAY_UNITS:
+        value.set("displayUnit", _DISPLAY_UNITS[variable.unit][0])
+    if variable.type in ("Real", "Integer"):
+        for key, bound in ("min", variable.min), ("max", variable.max):
+            if math.isfinite(bound):
+                value.set(key, literal(variable, bound))
+    if start is not None:
+        value.set("start", literal(variable, start))
+    return value
+
+
+def _add_structure(structure: Element, interface: Interface, fmi: int) -> None:
+    outputs = interface.references(Output)
+    states = interface.references(State) if interface.offers_exchange else []
+    derivatives = [len(interface.variables) + number for number in range(len(states))]
+    # In Co-Simulation alone, an output changes only in a step.
+    dependencies = interface.dependencies or [[]] * len(outputs)
+    direct = dict(zip(outputs + derivatives, dependencies, strict=True))
+    lists = (
+        ("Outputs", "Output", outputs, direct),
+        ("Derivatives", "ContinuousStateDerivative", derivatives, direct),
+        ("InitialUnknowns", "InitialUnknown", outputs + states + derivatives, {}),
+    )
+    offset = 1 if fmi == 2 else 0
+    for list_tag, tag, references, known in lists:
+        parent = SubElement(structure, list_tag) if references and fmi == 2 else structure
+        for reference in references:
+            if fmi == 2:
+                unknown = SubElement(parent, "Unknown", index=str(reference + offset))
+            else:
+                unknown = SubElement(parent, tag, valueReference=str(reference))
+            if reference in known:
+                unknown.set("dependencies", " ".join(str(k + offset) for k in known[reference]))

@@ -12,7 +12,7 @@ from casadi import SX
 
 from fmus.declaration.trace import table_mark
 from fmus.errors import DeclarationError
-from fmus.export.program import PARAMETER_RANK, Program
+from fmus.export.program import PARAMETER_RANK, SEED_RANK, Program
 
 _C_FUNCTIONS = (
     "acos acosh asin asinh atan atanh ceil cos cosh erf exp expm1 fabs floor log log1p sin sinh "
@@ -164,6 +164,9 @@ class _Graph:
             # A division costs several multiplications, so an earlier rank takes the reciprocal.
             reciprocal = self._add(self._operation(casadi.OP_INV, operands[1:]))
             operation, operands = casadi.OP_MUL, (operands[0], reciprocal)
+        if operation == casadi.OP_MUL and max(ranks) == SEED_RANK:
+            # A root has an infinite slope at zero, which must not spoil directions that avoid it.
+            return _Node("{0} == 0 || {1} == 0 ? 0 : {0} * {1}", operands, SEED_RANK)
         return _Node(_TEMPLATES[operation], operands, max(ranks))
 
     def _add(self, node: _Node) -> int:

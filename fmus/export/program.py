@@ -13,9 +13,10 @@ from casadi import SX
 
 from fmus.declaration.trace import ImplicitBlock, Signal, Trace
 from fmus.export import sparse
+from fmus.export.continuous import Instant, lagging
 from fmus.maths import Expr
 
-PARAMETER_RANK, INPUT_RANK, STATE_RANK = 0, 1, 1_000
+PARAMETER_RANK, INPUT_RANK, STATE_RANK, SEED_RANK = 0, 1, 1_000, 1_001
 
 
 class Kernel(NamedTuple):
@@ -42,8 +43,11 @@ class Block(NamedTuple):
 class Program:
     """The slots and kernels of one component. `model.h` describes them from the runtime's side."""
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Trace, *, exchange: bool = False) -> None:
         self.trace = trace
+        self.lags = lagging(trace) if exchange else []
+        others = [each for each in trace.memories if not any(each is lag for lag in self.lags)]
+        trace.memories = self.lags + others
         self.size = 0
         self.regions: dict[str, int] = {}
         self.symbols: list[Symbol] = []
@@ -61,6 +65,7 @@ class Program:
         self._place_blocks()
         self._add_integration()
         self._add_start_and_end()
+        self.instant = self._add_exchange() if exchange else None
 
     def reserve(self, count: int, region: str = "") -> int:
         first, self.size = self.size, self.size + count
@@ -89,6 +94,7 @@ class Program:
         self._place("MEMORIES", [memory.value for memory in trace.memories], INPUT_RANK)
         self._place("TIME", [trace.time], INPUT_RANK)
         self._place("STEP_SIZE", [trace.step_size], INPUT_RANK)
+        self.reserve(1, "SUBSTEP")
 
     def _place_blocks(self) -> None:
         blocks = sorted(self.trace.blocks, key=self._varies)
@@ -182,6 +188,15 @@ class Program:
             (regions["OUTPUTS"], [signal.value for signal in self.outputs]),
             (next_memories, [memory.next for memory in trace.memories]),
         )
+
+    def _add_exchange(self) -> Instant:
+        instant = Instant(self.trace, [signal.value for signal in self.outputs], self.lags)
+        seeds = [SX.sym("seed") for _ in instant.knowns]
+        self._place("SEEDS", seeds, SEED_RANK)
+        tangents = self.reserve(len(instant.results), "TANGENTS")
+        # At the lowest rank it computes all that it needs itself, and costs the steps nothing.
+        self._kernel("tangents", PARAMETER_RANK, (tangents, instant.tangents(seeds)))
+        return instant
 
 
 def _jacobian(column: Expr, symbols: Sequence[Expr]) -> Expr:

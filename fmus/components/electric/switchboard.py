@@ -11,8 +11,8 @@ from fmus.declaration.accounts import (
     Tally,
 )
 from fmus.declaration.component import Component
-from fmus.declaration.variables import Input, Output
-from fmus.maths import Expr, clip, maximum, minimum, where
+from fmus.declaration.variables import Input, Output, State
+from fmus.maths import Expr, clip, log, maximum, minimum, where
 
 NEGLIGIBLE = 1.0  # W: not worth starting a generator for
 
@@ -37,6 +37,8 @@ class Switchboard(Component):
     generator_most = _offer("The top of the generator's range")
     generator_least = _offer("The bottom of the generator's range")
     recharge = Input(False, bool, "Run the generator to fill the battery", optional=True)
+
+    stored_solar_share = State("1", "Of what the battery holds", tolerance=1e-3)
 
     battery_command = Output("W", "Power from the battery; negative to charge it")
     generator_command = Output("W", "Power from the generator")
@@ -68,10 +70,11 @@ class Switchboard(Component):
 
     def _solar_share(self, solar: Expr, generator: Expr, battery: Expr) -> Expr:
         """Of the electricity in use. The battery holds a mixture, at first with no sun in it."""
-        stored = self.memory(start=0)
-        given, taken = maximum(battery, 0), maximum(-battery, 0) * self.step_size
+        stored, given = self.stored_solar_share, maximum(battery, 0)
         in_use = solar + generator + given
-        share = where(in_use > 0, (solar + stored.value * given) / in_use, 0)
-        renewed = where(taken > 0, taken / (taken + maximum(self.battery_energy, 0)), 0)
-        stored.next = stored.value + renewed * (share - stored.value)
-        return share
+        share = where(in_use > 0, (solar + stored * given) / in_use, 0)
+        pace = maximum(-battery, 0) / maximum(self.battery_energy, 1)
+        # The battery fills as the step goes on, which slows the renewal.
+        renewal = where(self.step_size > 0, log(1 + pace * self.step_size) / self.step_size, pace)
+        self.integrate(stored, rate=renewal * (share - stored), start=0)
+        return clip(share, 0, 1)

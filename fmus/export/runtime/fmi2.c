@@ -1,8 +1,20 @@
-/* The FMI 2.0 Co-Simulation interface. This is the only file to compile. */
-#include <stdint.h>
-#include <stdlib.h>
+/* The FMI 2.0 interface, for Co-Simulation and Model Exchange. */
+#include "access.h"
+#include "fmi2Functions.h"
+#include "snapshots.h"
 
-#include "instance.h"
+enum { WHOLE_TYPES = INTEGER_TYPE | ENUMERATION_TYPE };
+
+static void say(Logger logger, const char *name, Status status, const char *text) {
+    /* The logger takes a format, and reads #...# as a reference to a variable. */
+    char escaped[1024], *end = escaped;
+    for (; *text && end < escaped + sizeof escaped - 2; text++) {
+        if (*text == '%' || *text == '#') *end++ = *text;
+        *end++ = *text;
+    }
+    *end = '\0';
+    ((fmi2CallbackLogger)logger.function)(logger.environment, name, status, category(status), escaped);
+}
 
 const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
 
@@ -11,238 +23,128 @@ const char *fmi2GetVersion(void) { return fmi2Version; }
 /* There is no debug log: warnings and errors are always reported. */
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t count,
                                const fmi2String categories[]) {
-    return allowed(c, ANY_MODE, __func__) ? fmi2OK : fmi2Error;
+    return c ? fmi2OK : fmi2Error;
 }
 
-/* Life cycle */
+/* Life cycle. Nothing is read from the resources, so their address may be spelt in any way. */
 
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
                               const fmi2CallbackFunctions *callbacks, fmi2Boolean visible,
                               fmi2Boolean logging) {
     if (!callbacks) return NULL;
-    const char *problem = !name || !*name                    ? "the instance needs a name"
-                          : type != fmi2CoSimulation         ? "this FMU offers only Co-Simulation"
-                          : !guid || strcmp(guid, MODEL_GUID) ? "the GUID is not this binary's"
-                                                             : NULL;
-    Instance *instance = problem ? NULL : calloc(1, sizeof *instance + strlen(name) + 1);
-    if (!instance) {
-        say(callbacks->logger, callbacks->componentEnvironment, name ? name : "", fmi2Error,
-            problem ? problem : "out of memory");
-        return NULL;
-    }
-    strcpy(instance->name, name);
-    instance->logger = callbacks->logger;
-    instance->environment = callbacks->componentEnvironment;
-    fmi2Reset(instance);
-    return instance;
+    const Logger logger = {(void (*)(void))callbacks->logger, callbacks->componentEnvironment};
+    return instantiate(name, guid, type != fmi2CoSimulation, logger);
 }
 
 void fmi2FreeInstance(fmi2Component c) { free(c); }
 
-fmi2Status fmi2Reset(fmi2Component c) {
-    Instance *instance = c;
-    if (!instance) return fmi2Error;
-    reset_model(&instance->now.model);
-    instance->now.mode = INSTANTIATED;
-    instance->now.initialised = false;
-    memset(instance->warned, 0, sizeof instance->warned);
-    return fmi2OK;
-}
+fmi2Status fmi2Reset(fmi2Component c) { return reset(c); }
 
 fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2Real tolerance,
                                fmi2Real start_time, fmi2Boolean has_stop_time, fmi2Real stop_time) {
-    Instance *instance = c;
-    if (!allowed(instance, INSTANTIATED, __func__)) return fmi2Error;
-    if (!isfinite(start_time)) return report(instance, fmi2Error, "the start time is not finite");
-    instance->now.model.v[TIME] = start_time;
-    return fmi2OK;
+    return set_time(c, __func__, INSTANTIATED, start_time);
 }
 
 fmi2Status fmi2EnterInitializationMode(fmi2Component c) {
-    Instance *instance = c;
-    if (!allowed(instance, INSTANTIATED, __func__)) return fmi2Error;
-    instance->now.mode = INITIALISING;
-    return fmi2OK;
+    return change_mode(c, __func__, INSTANTIATED, INITIALISING);
 }
 
-fmi2Status fmi2ExitInitializationMode(fmi2Component c) {
-    Instance *instance = c;
-    if (!allowed(instance, INITIALISING, __func__)) return fmi2Error;
-    instance->now.mode = STEPPING;
-    return initialise(instance);
-}
+fmi2Status fmi2ExitInitializationMode(fmi2Component c) { return finish_initialising(c, __func__); }
 
-fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step_size, fmi2Boolean no_rollback) {
-    Instance *instance = c;
-    if (!allowed(instance, STEPPING, __func__)) return fmi2Error;
-    const double reached = instance->now.model.v[TIME];
-    if (!(step_size > 0 && isfinite(step_size)))
-        return report(instance, fmi2Error, "the step size %g is not a positive number", step_size);
-    if (!(fabs(time - reached) <= 1e-6 + 1e-9 * fabs(reached)))
-        return report(instance, fmi2Error, "the step starts at %.12g s, but the FMU is at %.12g s",
-                      time, reached);
-    return conclude(instance, step_model(&instance->now.model, time, step_size));
-}
-
-fmi2Status fmi2Terminate(fmi2Component c) {
-    Instance *instance = c;
-    if (!allowed(instance, STEPPING, __func__)) return fmi2Error;
-    instance->now.mode = TERMINATED;
-    return fmi2OK;
-}
+fmi2Status fmi2Terminate(fmi2Component c) { return change_mode(c, __func__, UNDER_WAY, TERMINATED); }
 
 /* Variables */
 
 fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], size_t count,
                        fmi2Real values[]) {
-    Instance *instance = c;
-    if (!may_get(instance, __func__, REAL_TYPE, references, count, values)) return fmi2Error;
-    for (size_t i = 0; i < count; i++) values[i] = instance->now.model.v[references[i]];
+    if (!may_get(c, __func__, REAL_TYPE, references, count, values)) return fmi2Error;
+    for (size_t i = 0; i < count; i++) values[i] = get_real(c, references[i]);
     return fmi2OK;
 }
 
 fmi2Status fmi2GetInteger(fmi2Component c, const fmi2ValueReference references[], size_t count,
                           fmi2Integer values[]) {
-    Instance *instance = c;
-    if (!may_get(instance, __func__, INTEGER_TYPE, references, count, values)) return fmi2Error;
-    for (size_t i = 0; i < count; i++)
-        values[i] = (fmi2Integer)clip(instance->now.model.v[references[i]], INT32_MIN, INT32_MAX);
+    if (!may_get(c, __func__, WHOLE_TYPES, references, count, values)) return fmi2Error;
+    for (size_t i = 0; i < count; i++) values[i] = get_discrete(c, references[i]);
     return fmi2OK;
 }
 
 fmi2Status fmi2GetBoolean(fmi2Component c, const fmi2ValueReference references[], size_t count,
                           fmi2Boolean values[]) {
-    Instance *instance = c;
-    if (!may_get(instance, __func__, BOOLEAN_TYPE, references, count, values)) return fmi2Error;
-    for (size_t i = 0; i < count; i++) values[i] = instance->now.model.v[references[i]] != 0;
+    if (!may_get(c, __func__, BOOLEAN_TYPE, references, count, values)) return fmi2Error;
+    for (size_t i = 0; i < count; i++) values[i] = get_discrete(c, references[i]);
     return fmi2OK;
-}
-
-static inline fmi2Status set_all(Instance *instance, const char *function, ValueType type,
-                                 const fmi2ValueReference references[], size_t count,
-                                 const void *values) {
-    if (!may_access(instance, MAY_SET, function, count, references, values)) return fmi2Error;
-    fmi2Status worst = fmi2OK;
-    for (size_t i = 0; i < count && worst != fmi2Error; i++) {
-        const double value = type == REAL_TYPE      ? ((const fmi2Real *)values)[i]
-                             : type == INTEGER_TYPE ? ((const fmi2Integer *)values)[i]
-                                                    : ((const fmi2Boolean *)values)[i] != 0;
-        const fmi2Status status = set(instance, references[i], type, value);
-        if (status > worst) worst = status;
-    }
-    return worst;
 }
 
 fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference references[], size_t count,
                        const fmi2Real values[]) {
-    return set_all(c, __func__, REAL_TYPE, references, count, values);
+    Status status = may_access(c, MAY_SET, __func__, count, references, values) ? fmi2OK : fmi2Error;
+    for (size_t i = 0; i < count && status != fmi2Error; i++)
+        set(c, references[i], REAL_TYPE, values[i], &status);
+    return status;
 }
 
 fmi2Status fmi2SetInteger(fmi2Component c, const fmi2ValueReference references[], size_t count,
                           const fmi2Integer values[]) {
-    return set_all(c, __func__, INTEGER_TYPE, references, count, values);
+    Status status = may_access(c, MAY_SET, __func__, count, references, values) ? fmi2OK : fmi2Error;
+    for (size_t i = 0; i < count && status != fmi2Error; i++)
+        set(c, references[i], WHOLE_TYPES, values[i], &status);
+    return status;
 }
 
 fmi2Status fmi2SetBoolean(fmi2Component c, const fmi2ValueReference references[], size_t count,
                           const fmi2Boolean values[]) {
-    return set_all(c, __func__, BOOLEAN_TYPE, references, count, values);
+    Status status = may_access(c, MAY_SET, __func__, count, references, values) ? fmi2OK : fmi2Error;
+    for (size_t i = 0; i < count && status != fmi2Error; i++)
+        set(c, references[i], BOOLEAN_TYPE, values[i] != 0, &status);
+    return status;
 }
 
 /* Snapshots */
 
-typedef struct {
-    char guid[sizeof MODEL_GUID];
-    uint64_t checksum;
-} Header;
-
-/* FNV-1a: enough to tell damaged bytes from a snapshot. */
-static uint64_t checksum(const fmi2Byte *bytes) {
-    uint64_t hash = 14695981039346656037u;
-    for (size_t i = 0; i < sizeof(Snapshot); i++)
-        hash = (hash ^ (unsigned char)bytes[i]) * 1099511628211u;
-    return hash;
-}
-
-static fmi2Status copy_snapshot(Instance *instance, const void *source, fmi2FMUstate *state) {
-    if (!*state) *state = malloc(sizeof(Snapshot));
-    if (!*state) return report(instance, fmi2Error, "out of memory");
-    memcpy(*state, source, sizeof(Snapshot));
-    return fmi2OK;
-}
-
 fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) {
-    Instance *instance = c;
-    if (!may_access(instance, ANY_MODE, __func__, 1, state, state)) return fmi2Error;
-    return copy_snapshot(instance, &instance->now, state);
+    return get_state(c, __func__, state);
 }
 
 fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) {
-    Instance *instance = c;
-    if (!may_access(instance, ANY_MODE, __func__, 1, state, state)) return fmi2Error;
-    memcpy(&instance->now, state, sizeof(Snapshot));
-    return fmi2OK;
+    return set_state(c, __func__, state);
 }
 
-fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) {
-    if (!allowed(c, ANY_MODE, __func__)) return fmi2Error;
-    if (state) {
-        free(*state);
-        *state = NULL;
-    }
-    return fmi2OK;
-}
+fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) { return free_state(c, state); }
 
 fmi2Status fmi2SerializedFMUstateSize(fmi2Component c, fmi2FMUstate state, size_t *size) {
-    if (!may_access(c, ANY_MODE, __func__, 1, state, size)) return fmi2Error;
-    *size = sizeof(Header) + sizeof(Snapshot);
-    return fmi2OK;
+    return serialised_size(c, __func__, state, size);
 }
 
 fmi2Status fmi2SerializeFMUstate(fmi2Component c, fmi2FMUstate state, fmi2Byte bytes[],
                                  size_t size) {
-    if (!may_access(c, ANY_MODE, __func__, 1, state, bytes)) return fmi2Error;
-    if (size < sizeof(Header) + sizeof(Snapshot))
-        return report(c, fmi2Error, "the buffer is smaller than fmi2SerializedFMUstateSize says");
-    Header header;
-    memset(&header, 0, sizeof header);
-    memcpy(header.guid, MODEL_GUID, sizeof MODEL_GUID);
-    header.checksum = checksum(state);
-    memcpy(bytes, &header, sizeof header);
-    memcpy(bytes + sizeof header, state, sizeof(Snapshot));
-    return fmi2OK;
+    return serialise(c, __func__, state, (unsigned char *)bytes, size);
 }
 
 fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte bytes[], size_t size,
                                    fmi2FMUstate *state) {
-    if (!may_access(c, ANY_MODE, __func__, 1, bytes, state)) return fmi2Error;
-    Header header;
-    if (size != sizeof header + sizeof(Snapshot))
-        return report(c, fmi2Error, "the saved state has the wrong size for this FMU");
-    memcpy(&header, bytes, sizeof header);
-    if (memcmp(header.guid, MODEL_GUID, sizeof MODEL_GUID))
-        return report(c, fmi2Error, "the saved state is another FMU's");
-    if (header.checksum != checksum(bytes + sizeof header))
-        return report(c, fmi2Error, "the saved state is damaged");
-    *state = NULL; /* the standard does not promise that the caller has cleared it */
-    return copy_snapshot(c, bytes + sizeof header, state);
+    return deserialise(c, __func__, (const unsigned char *)bytes, size, state);
 }
 
-/* Status. A step always runs to its end, so there is little to tell. */
+/* Co-Simulation. A step always runs to its end, so there is little status to tell. */
+
+fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step_size, fmi2Boolean no_rollback) {
+    return do_step(c, __func__, time, step_size);
+}
 
 static fmi2Status no_status(Instance *instance, const char *function) {
-    return allowed(instance, MAY_ASK_STATUS, function) ? fmi2Discard : fmi2Error;
+    return allowed(instance, STEPPING | TERMINATED, function) ? fmi2Discard : fmi2Error;
 }
 
 fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Real *value) {
-    Instance *instance = c;
-    if (!may_access(instance, MAY_ASK_STATUS, __func__, 1, value, value)) return fmi2Error;
+    if (!may_access(c, STEPPING | TERMINATED, __func__, 1, value, value)) return fmi2Error;
     if (kind != fmi2LastSuccessfulTime) return fmi2Discard;
-    *value = instance->now.model.v[TIME];
+    *value = get_real(c, TIME_REFERENCE);
     return fmi2OK;
 }
 
 fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Boolean *value) {
-    if (!may_access(c, MAY_ASK_STATUS, __func__, 1, value, value)) return fmi2Error;
+    if (!may_access(c, STEPPING | TERMINATED, __func__, 1, value, value)) return fmi2Error;
     if (kind != fmi2Terminated) return fmi2Discard;
     *value = fmi2False;
     return fmi2OK;
@@ -260,11 +162,62 @@ fmi2Status fmi2GetStringStatus(fmi2Component c, const fmi2StatusKind kind, fmi2S
     return no_status(c, __func__);
 }
 
+/* Model Exchange */
+
+fmi2Status fmi2EnterEventMode(fmi2Component c) {
+    return change_mode(c, __func__, EXCHANGING, AT_EVENT);
+}
+
+fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *info) {
+    if (!may_access(c, AT_EVENT, __func__, 1, info, info)) return fmi2Error;
+    memset(info, 0, sizeof *info);
+    return update_discrete_states(c, __func__);
+}
+
+fmi2Status fmi2EnterContinuousTimeMode(fmi2Component c) { return enter_continuous_time(c, __func__); }
+
+fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean no_rollback,
+                                       fmi2Boolean *enter_event_mode, fmi2Boolean *terminate) {
+    bool event = false;
+    if (!may_access(c, INTEGRATING, __func__, 1, enter_event_mode, terminate)) return fmi2Error;
+    const Status status = complete_step(c, __func__, &event);
+    *enter_event_mode = event;
+    *terminate = fmi2False;
+    return status;
+}
+
+fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) {
+    return set_time(c, __func__, EXCHANGING, time);
+}
+
+fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real values[], size_t count) {
+    return set_states(c, __func__, values, count);
+}
+
+fmi2Status fmi2GetContinuousStates(fmi2Component c, fmi2Real values[], size_t count) {
+    return get_states(c, __func__, THE_STATES, values, count);
+}
+
+fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real values[], size_t count) {
+    return get_states(c, __func__, THEIR_DERIVATIVES, values, count);
+}
+
+fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component c, fmi2Real values[], size_t count) {
+    return get_states(c, __func__, THEIR_NOMINALS, values, count);
+}
+
+fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReference unknowns[],
+                                        size_t unknown_count, const fmi2ValueReference knowns[],
+                                        size_t known_count, const fmi2Real seed[],
+                                        fmi2Real sensitivity[]) {
+    return directional_derivative(c, __func__, unknowns, unknown_count, knowns, known_count, seed,
+                                  sensitivity);
+}
+
 /* What modelDescription.xml does not offer */
 
-static fmi2Status unsupported(Instance *instance, const char *function, size_t count) {
-    if (!instance) return fmi2Error;
-    return count ? report(instance, fmi2Error, "this FMU does not support %s", function) : fmi2OK;
+fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real values[], size_t count) {
+    return unsupported(c, __func__, count);
 }
 
 fmi2Status fmi2GetString(fmi2Component c, const fmi2ValueReference references[], size_t count,
@@ -275,13 +228,6 @@ fmi2Status fmi2GetString(fmi2Component c, const fmi2ValueReference references[],
 fmi2Status fmi2SetString(fmi2Component c, const fmi2ValueReference references[], size_t count,
                          const fmi2String values[]) {
     return unsupported(c, __func__, count);
-}
-
-fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReference unknowns[],
-                                        size_t unknown_count, const fmi2ValueReference knowns[],
-                                        size_t known_count, const fmi2Real seed[],
-                                        fmi2Real sensitivity[]) {
-    return unsupported(c, __func__, 1);
 }
 
 fmi2Status fmi2SetRealInputDerivatives(fmi2Component c, const fmi2ValueReference references[],

@@ -1,150 +1,180 @@
-/* An FMI 2 instance: its mode, its log, and checked access to its variables. */
+/* An instance, for either version of FMI: its mode, its log and its life cycle. */
 #ifndef INSTANCE_H
 #define INSTANCE_H
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
-#include "fmi2Functions.h"
+#include "model.h"
+#ifdef ASSEMBLY
+#include "assembly.h"
+#else
 #include "stepping.h"
+#endif
 
-typedef enum {
+/* As both versions number them. */
+typedef int Status;
+enum { STATUS_OK = 0, STATUS_WARNING = 1, STATUS_DISCARD = 2, STATUS_ERROR = 3 };
+
+/* Sets of these say when each kind of call is allowed. */
+enum {
     INSTANTIATED = 1,
     INITIALISING = 2,
     STEPPING = 4,
-    TERMINATED = 8,
-    FAILED = 16
-} Mode;
-
-/* The modes in which each kind of call is allowed (FMI 2.0, section 4.2.4). Reading is also
- * allowed straight after instantiation, since importers do that to learn the start values. */
-enum {
-    ANY_MODE = INSTANTIATED | INITIALISING | STEPPING | TERMINATED | FAILED,
-    MAY_SET = INSTANTIATED | INITIALISING | STEPPING,
-    MAY_ASK_STATUS = STEPPING | TERMINATED
+    AT_EVENT = 8,
+    INTEGRATING = 16,
+    TERMINATED = 32,
+    FAILED = 64,
+    EXCHANGING = AT_EVENT | INTEGRATING,
+    UNDER_WAY = STEPPING | EXCHANGING,
+    ANY_MODE = 127
 };
 
-/* All that fmi2GetFMUstate saves. */
+/* All that a saved state holds. It has no pointers, so a copy of its bytes will do. */
 typedef struct {
-    Model model;
+    double v[N_SLOTS];
+    double at_last_event[N_OUTPUTS + 1]; /* in Model Exchange, discrete outputs change only then */
     int mode;
-    int initialised; /* do the outputs agree with the parameters and inputs? */
+    int is_current; /* do the outputs agree with all that was set? */
 } Snapshot;
 
 typedef struct {
+    void (*function)(void); /* of the version's own type */
+    void *environment;
+} Logger;
+
+typedef struct {
     Snapshot now;
-    fmi2CallbackLogger logger;
-    fmi2ComponentEnvironment environment;
+    Logger logger;
+    bool is_exchange;
     bool warned[N_VARIABLES + 1];
     char name[];
 } Instance;
 
-static void say(fmi2CallbackLogger logger, fmi2ComponentEnvironment environment, const char *name,
-                fmi2Status status, const char *text) {
-    /* The logger takes a format, and reads #...# as a reference to a variable. */
-    char escaped[1024], *end = escaped;
-    for (; *text && end < escaped + sizeof escaped - 2; text++) {
-        if (*text == '%' || *text == '#') *end++ = *text;
-        *end++ = *text;
-    }
-    *end = '\0';
-    const char *category = status == fmi2Warning ? "logStatusWarning" : "logStatusError";
-    if (logger) logger(environment, name, status, category, escaped);
+/* Each version's file defines this. */
+static void say(Logger logger, const char *name, Status status, const char *text);
+
+static const char *category(Status status) {
+    return status == STATUS_WARNING ? "logStatusWarning" : "logStatusError";
 }
 
-static fmi2Status report(Instance *instance, fmi2Status status, const char *format, ...) {
+static Status report(Instance *instance, Status status, const char *format, ...) {
     char text[512];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    say(instance->logger, instance->environment, instance->name, status, text);
-    if (status == fmi2Error) instance->now.mode = FAILED;
+    if (instance->logger.function) say(instance->logger, instance->name, status, text);
+    if (status == STATUS_ERROR) instance->now.mode = FAILED;
     return status;
 }
 
-static bool allowed(Instance *instance, int modes, const char *function) {
-    if (!instance) return false;
+static Status conclude(Instance *instance, Fault fault) {
+    char text[400];
+    if (!fault.cause) return STATUS_OK;
+    snprintf(text, sizeof text, fault.cause, fault.subject);
+    return fault.part ? report(instance, STATUS_ERROR, "%s: %s", fault.part, text)
+                      : report(instance, STATUS_ERROR, "%s", text);
+}
+
+static bool refuse_call(Instance *instance, const char *function) {
     const int mode = instance->now.mode;
-    if (mode & modes) return true;
-    report(instance, fmi2Error, "%s may not be called %s", function,
-           mode == INSTANTIATED   ? "before fmi2EnterInitializationMode"
+    report(instance, STATUS_ERROR, "%s may not be called %s", function,
+           mode == INSTANTIATED   ? "before initialization mode"
            : mode == INITIALISING ? "in initialization mode"
-           : mode == STEPPING     ? "after fmi2ExitInitializationMode"
-           : mode == TERMINATED   ? "after fmi2Terminate"
-                                  : "after an error; call fmi2Reset or fmi2SetFMUstate");
+           : mode == STEPPING     ? "in Co-Simulation, after initialization"
+           : mode == AT_EVENT     ? "in event mode"
+           : mode == INTEGRATING  ? "in continuous-time mode"
+           : mode == TERMINATED   ? "after termination"
+                                  : "after an error; reset the instance, or restore a state");
     return false;
 }
 
-static fmi2Status conclude(Instance *instance, Fault fault) {
-    return fault.cause ? report(instance, fmi2Error, fault.cause, fault.subject) : fmi2OK;
+static inline bool allowed(Instance *instance, int modes, const char *function) {
+    return instance && (instance->now.mode & modes || refuse_call(instance, function));
 }
 
-static fmi2Status initialise(Instance *instance) {
-    if (instance->now.initialised) return fmi2OK;
-    instance->now.initialised = true;
-    return conclude(instance, initialise_model(&instance->now.model));
-}
-
-static bool exists(Instance *instance, fmi2ValueReference reference, ValueType type) {
-    static const char *const TYPE_NAMES[] = {"Real", "Integer", "Boolean"};
-    if (reference < N_VARIABLES && VARIABLES[reference].type == type) return true;
-    report(instance, fmi2Error, "no %s variable has the value reference %u", TYPE_NAMES[type],
-           reference);
-    return false;
-}
-
-static bool may_access(Instance *instance, int modes, const char *function, size_t count,
-                       const void *references, const void *values) {
+/* For a call that takes `count` items through two pointers. */
+static inline bool may_access(Instance *instance, int modes, const char *function, size_t count,
+                              const void *first, const void *second) {
     if (!allowed(instance, modes, function)) return false;
-    if (count == 0 || (references && values)) return true;
-    report(instance, fmi2Error, "%s was given a null pointer", function);
+    if (count == 0 || (first && second)) return true;
+    report(instance, STATUS_ERROR, "%s was given a null pointer", function);
     return false;
 }
 
-static bool may_get(Instance *instance, const char *function, ValueType type,
-                    const fmi2ValueReference references[], size_t count, const void *values) {
-    if (!may_access(instance, ANY_MODE, function, count, references, values)) return false;
-    for (size_t i = 0; i < count; i++)
-        if (!exists(instance, references[i], type)) return false;
-    if (instance->now.mode != INITIALISING) return true;
-    for (size_t i = 0; i < count; i++)
-        if (references[i] >= OUTPUTS) return initialise(instance) == fmi2OK;
-    return true;
+static Status unsupported(Instance *instance, const char *function, size_t count) {
+    if (!instance) return STATUS_ERROR;
+    if (!count) return STATUS_OK;
+    return report(instance, STATUS_ERROR, "this FMU does not support %s", function);
 }
 
-/* A parameter out of bounds is an error. An input is clipped, with one warning, because some
- * importers start every connection at zero. */
-static fmi2Status set_out_of_bounds(Instance *instance, fmi2ValueReference reference, double value) {
-    const Variable *variable = &VARIABLES[reference];
-    if (!isfinite(value))
-        return report(instance, fmi2Error, "%s was set to %g, which is not finite", variable->name,
-                      value);
-    if (reference < INPUTS)
-        return report(instance, fmi2Error, "%s = %g is outside %g to %g", variable->name, value,
-                      variable->min, variable->max);
-    instance->now.model.v[reference] = clip(value, variable->min, variable->max);
-    if (instance->warned[reference]) return fmi2OK;
-    instance->warned[reference] = true;
-    return report(instance, fmi2Warning, "the input %s = %g was clipped to its range, %g to %g",
-                  variable->name, value, variable->min, variable->max);
+static Status reset(Instance *instance) {
+    if (!instance) return STATUS_ERROR;
+    memset(&instance->now, 0, sizeof instance->now);
+    memset(instance->warned, 0, sizeof instance->warned);
+    reset_model(instance->now.v);
+    instance->now.mode = INSTANTIATED;
+    return STATUS_OK;
 }
 
-static inline fmi2Status set(Instance *instance, fmi2ValueReference reference, ValueType type,
-                             double value) {
-    if (!exists(instance, reference, type)) return fmi2Error;
-    const Variable *variable = &VARIABLES[reference];
-    if (reference >= OUTPUTS)
-        return report(instance, fmi2Error, "%s is computed and cannot be set", variable->name);
-    if (instance->now.mode != STEPPING)
-        instance->now.initialised = false;
-    else if (reference < INPUTS)
-        return report(instance, fmi2Error, "the parameter %s cannot be set after initialization",
-                      variable->name);
-    if (!(isfinite(value) && value >= variable->min && value <= variable->max))
-        return set_out_of_bounds(instance, reference, value);
-    instance->now.model.v[reference] = value;
-    return fmi2OK;
+static Instance *instantiate(const char *name, const char *token, bool is_exchange, Logger logger) {
+    const char *problem = !name || !*name                       ? "the instance needs a name"
+                          : is_exchange && !MODEL_EXCHANGE      ? "this FMU is for Co-Simulation"
+                          : !token || strcmp(token, MODEL_GUID) ? "the GUID is not this binary's"
+                                                                : NULL;
+    Instance *instance = problem ? NULL : calloc(1, sizeof *instance + strlen(name) + 1);
+    if (!instance) {
+        if (logger.function)
+            say(logger, name ? name : "", STATUS_ERROR, problem ? problem : "out of memory");
+        return NULL;
+    }
+    strcpy(instance->name, name);
+    instance->logger = logger;
+    instance->is_exchange = is_exchange;
+    reset(instance);
+    return instance;
+}
+
+static Status change_mode(Instance *instance, const char *function, int from, int to) {
+    if (!allowed(instance, from, function)) return STATUS_ERROR;
+    instance->now.mode = to;
+    return STATUS_OK;
+}
+
+static Status set_time(Instance *instance, const char *function, int modes, double time) {
+    if (!allowed(instance, modes, function)) return STATUS_ERROR;
+    if (!isfinite(time)) return report(instance, STATUS_ERROR, "the time %g is not finite", time);
+    instance->now.v[TIME] = time;
+    instance->now.is_current = false;
+    return STATUS_OK;
+}
+
+static Status initialise(Instance *instance) {
+    if (instance->now.is_current) return STATUS_OK;
+    instance->now.is_current = true;
+    return conclude(instance, initialise_model(instance->now.v));
+}
+
+static Status finish_initialising(Instance *instance, const char *function) {
+    if (!allowed(instance, INITIALISING, function)) return STATUS_ERROR;
+    instance->now.mode = instance->is_exchange ? AT_EVENT : STEPPING;
+    const Status status = initialise(instance);
+    instance->now.is_current = false;
+    return status;
+}
+
+static inline Status do_step(Instance *instance, const char *function, double time, double size) {
+    if (!allowed(instance, STEPPING, function)) return STATUS_ERROR;
+    const double reached = instance->now.v[TIME];
+    if (!(size > 0 && isfinite(size)))
+        return report(instance, STATUS_ERROR, "the step size %g is not a positive number", size);
+    if (!(fabs(time - reached) <= 1e-6 + 1e-9 * fabs(reached)))
+        return report(instance, STATUS_ERROR,
+                      "the step starts at %.12g s, but the FMU is at %.12g s", time, reached);
+    const Fault fault = step_model(instance->now.v, time, size);
+    return fault.cause ? conclude(instance, fault) : STATUS_OK;
 }
 
 #endif

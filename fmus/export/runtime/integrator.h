@@ -58,25 +58,25 @@ static double try_substep(double *v, const double *from, double length, int *wor
     return error;
 }
 
-static Fault integrate(Model *model, double span) {
-    double *v = model->v, from[N_INTEGRATED + 1], remaining = span;
+static Fault integrate(double *v, double span) {
+    double from[N_INTEGRATED + 1], remaining = span;
     int worst = 0;
 
     for (int i = 0; i < N_MEANS; i++) v[MEANS + i] = 0;
     for (int attempt = 0; remaining > 0; attempt++) {
-        const double advised = model->substep > 0 ? model->substep : span;
+        const double advised = v[SUBSTEP] > 0 ? v[SUBSTEP] : span;
         const double length = advised >= remaining ? remaining : remaining / ceil(remaining / advised);
         if (attempt == MOST_SUBSTEPS || advised < SHORTEST_SUBSTEP)
             return (Fault){"the state %s cannot be integrated: its rate is not finite or changes "
-                           "without bound", VARIABLES[STATES + worst].name};
+                           "without bound", VARIABLES[STATES + worst].name, NULL};
 
         memcpy(from, v + STATES, N_INTEGRATED * sizeof *from);
         const double error = try_substep(v, from, length, &worst);
         if (error <= 1) {
             remaining -= length;
-            model->substep = length * clip(1 / sqrt(error + 1e-12), 1, 8);
+            v[SUBSTEP] = length * clip(1 / sqrt(error + 1e-12), 1, 8);
         } else {
-            model->substep = length * clip(0.8 / sqrt(error), 0.1, 0.5);
+            v[SUBSTEP] = length * clip(0.8 / sqrt(error), 0.1, 0.5);
             memcpy(v + STATES, from, N_INTEGRATED * sizeof *from);
             const Fault fault = solve_blocks(v, N_STEP_BLOCKS, N_BLOCKS, true);
             if (fault.cause) return fault;

@@ -4,7 +4,7 @@
  * parameters, then INPUTS, OUTPUTS and STATES; a variable's slot is its value reference. The step
  * MEANS follow the states directly, because they are integrated with them.
  *
- * equations.h defines the sizes (N_*), the first slot of each region, and these kernels:
+ * generated.h defines the sizes (N_*), the first slot of each region, and these kernels:
  *
  *   requirements       writes 1 or 0 to REQUIREMENTS for each of REMEDIES
  *   on_parameters      stores what depends on parameters alone
@@ -14,6 +14,10 @@
  *   rates_and_factors  does that, and factorises I - v[SHIFT] * Jacobian
  *   slopes             solves that matrix times SLOPES = RATES
  *   outputs            writes OUTPUTS and NEXT_MEMORIES
+ *   tangents           with MODEL_EXCHANGE: from SEEDS on inputs and states, writes the TANGENTS
+ *                      of outputs and state derivatives
+ *
+ * For an assembly of parts it defines the tables of assembly.h instead of kernels.
  */
 #ifndef MODEL_H
 #define MODEL_H
@@ -23,7 +27,7 @@
 #include <stddef.h>
 #include <string.h>
 
-typedef enum { REAL_TYPE, INTEGER_TYPE, BOOLEAN_TYPE } ValueType;
+typedef enum { REAL_TYPE = 1, INTEGER_TYPE = 2, BOOLEAN_TYPE = 4, ENUMERATION_TYPE = 8 } ValueType;
 
 typedef struct {
     const char *name;
@@ -46,23 +50,39 @@ static inline int place(double index, int last) {
     return index > 0 ? (index < last ? (int)index : last) : 0;
 }
 
-#include "equations.h"
-#include "variables.h"
-
-/* It holds no pointers, so a copy of its bytes is a snapshot. */
-typedef struct {
-    double v[N_SLOTS];
-    double substep; /* the length to try next; 0 if there is no advice yet */
-} Model;
-
 /* Why a computation stopped. `cause` has one %s, for `subject`; it is NULL if all went well. */
 typedef struct {
-    const char *cause, *subject;
+    const char *cause, *subject, *part;
 } Fault;
 
-static const Fault NO_FAULT = {NULL, NULL};
+static const Fault NO_FAULT = {NULL, NULL, NULL};
 
-static double clip(double value, double low, double high) {
+/* A model, as an assembly sees it. */
+typedef struct {
+    const Variable *variables;
+    void (*reset)(double *v);
+    Fault (*initialise)(double *v);
+    Fault (*step)(double *v, double time, double step_size);
+} PartModel;
+
+typedef struct {
+    const char *name;
+    const PartModel *model;
+    int first_slot, first_link, link_count;
+} Part;
+
+/* From one slot of an assembly to another. */
+typedef struct {
+    int from, to;
+    double weight;
+} Link;
+
+#ifndef GENERATED
+#define GENERATED "generated.h"
+#endif
+#include GENERATED
+
+static inline double clip(double value, double low, double high) {
     return value < low ? low : value > high ? high : value;
 }
 

@@ -107,7 +107,7 @@ static Fault solve_blocks(double *v, int first, int end, bool warm) {
     for (int index = first; index < end; index++) {
         const Block *block = &BLOCKS[index];
         if (!solve_block(block, v, warm))
-            return (Fault){"no solution for %s was found within its bounds", block->names};
+            return (Fault){"no solution for %s was found within its bounds", block->names, NULL};
         if (block->on_solved) block->on_solved(v);
     }
     return NO_FAULT;

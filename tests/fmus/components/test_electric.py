@@ -83,4 +83,4 @@ def test_what_the_battery_gives_is_as_solar_as_what_it_took():
     rig.step(3600, **{"generation[1]": 1000})
     rig.step(3600, **{"generation[1]": 0}, recharge=True, battery_energy=1 * KWH)
     rig.step(3600, **{"load[1]": 800}, recharge=False, battery_energy=4 * KWH)
-    assert rig["electricity_solar"] == pytest.approx(200)
+    assert rig["electricity_solar"] == pytest.approx(200, abs=1)

@@ -65,7 +65,7 @@ def test_the_sources_inside_rebuild_the_binary(tmp_path):
     fmpy.extract(build_fmu(Kettle(), tmp_path / "kettle.fmu"), folder)
     (library,) = folder.glob("binaries/*/*")
     library.unlink()
-    compile_library(folder / "sources" / "fmi2.c", library)
+    compile_library([folder / "sources" / "fmi2.c"], library)
     assert Rig(Kettle(), folder=folder).step(60)["reading"] == Rig(Kettle()).step(60)["reading"]
 
 

@@ -96,7 +96,7 @@ def test_an_input_out_of_range_is_clipped_with_one_warning():
         (lambda rig: rig.fmu.getBoolean([0]), "no Boolean variable"),
         (lambda rig: rig.fmu.doStep(0, 0), "not a positive number"),
         (lambda rig: rig.fmu.doStep(50, 1), "starts at 50 s, but the FMU is at 0 s"),
-        (lambda rig: rig.fmu.enterInitializationMode(), "may not be called after fmi2Exit"),
+        (lambda rig: rig.fmu.enterInitializationMode(), "may not be called in Co-Simulation"),
     ],
 )
 def test_misuse_is_an_error_that_names_its_cause(misuse, message):

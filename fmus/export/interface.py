@@ -1,0 +1,46 @@
+"""What an FMU shows to the outside, for its XML, its C tables and its documentation."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fmus.declaration.variables import Input, Output, Parameter, State, Variable
+
+
+class Experiment(NamedTuple):
+    start: float = 0.0
+    stop: float = 86400.0
+    step: float = 300.0
+
+
+@dataclass(frozen=True)
+class Interface:
+    """A variable's position is its value reference: parameters, inputs, outputs, then states.
+
+    With Model Exchange, `dependencies` lists for each output and then each state's derivative the
+    references of the inputs and states that it depends on.
+    """
+
+    identifier: str
+    description: str
+    variables: Mapping[str, Variable]
+    starts: Mapping[str, float]
+    structure: Mapping[str, str]
+    """What was fixed when it was built."""
+    ahead: Collection[str] = ()
+    dependencies: Sequence[Sequence[int]] | None = None
+    experiment: Experiment = Experiment()
+
+    @property
+    def offers_exchange(self) -> bool:
+        return self.dependencies is not None
+
+    def references(self, kind: type[Variable]) -> list[int]:
+        return [
+            i for i, variable in enumerate(self.variables.values()) if isinstance(variable, kind)
+        ]
+
+
+def causality(variable: Variable) -> str:
+    names = {Parameter: "parameter", Input: "input", Output: "output", State: "local"}
+    return next(name for kind, name in names.items() if isinstance(variable, kind))
