@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from cosim.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from cosim.export import export_fmus
+    from cosim.export.files import export_fmus
     from cosim.results.result import Result, load_result
     from cosim.scenario.loading import Scenario, load
     from cosim.simulation import Simulation, run
@@ -33,7 +33,7 @@ _HOMES = {
     "Result": "results.result",
     "Scenario": "scenario.loading",
     "Simulation": "simulation",
-    "export_fmus": "export",
+    "export_fmus": "export.files",
     "load": "scenario.loading",
     "load_result": "results.result",
     "run": "simulation",

@@ -1,7 +1,9 @@
 """The `heliocosim` command. Each command imports what it needs, so that `--help` is quick."""
 
+import ctypes
 import io
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -29,7 +31,10 @@ class SeriesFormat(StrEnum):
 
 
 ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A TOML file, or a name like reference or clinic.")
+    str,
+    typer.Argument(
+        metavar="SCENARIO", help="A TOML or SSP file, or a name like reference or clinic."
+    ),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -39,6 +44,10 @@ Settings = Annotated[
         help='Change a setting. A bare number is SI; "150 degC" works. Repeatable.',
     ),
 ]
+WeatherName = Annotated[
+    str | None, typer.Option(metavar="W", help="A weather file; greensboro, miami or sand-point.")
+]
+Step = Annotated[str | None, typer.Option(metavar="SECONDS", help="Up to 3600.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what was written before.")]
 
@@ -65,14 +74,9 @@ def _options(
 @app.command()
 def run(
     scenario: ScenarioName = "reference",
-    weather: Annotated[
-        str | None,
-        typer.Option(
-            metavar="W", help="A TMY2, TMY3 or EPW file; greensboro, miami or sand-point."
-        ),
-    ] = None,
+    weather: WeatherName = None,
     settings: Settings = None,
-    step: Annotated[str | None, typer.Option(metavar="SECONDS", help="From 1 to 3600.")] = None,
+    step: Step = None,
     start: Annotated[str | None, typer.Option(metavar="MM-DD", help="The first day.")] = None,
     days: Annotated[int | None, typer.Option(metavar="N", help="How many days to run.")] = None,
     out: Annotated[
@@ -91,12 +95,18 @@ def run(
         check_result_folder(out, overwrite)
     else:
         overrides.setdefault("simulation.record_interval", "86400")  # nobody will see the series
-    with _progress() as show, redirect_stdout(sys.stderr):  # users' components may print
+    with _stdout_to_stderr(), _progress() as show:
         loaded = cosim.load(
             scenario, weather=weather, overrides=overrides, step=step, start=start, days=days
         )
         with cosim.Simulation(loaded) as simulation:
-            result = simulation.run(show)
+            try:
+                result = simulation.run(show)
+            except RunError as error:
+                if not (out and error.result and error.result.summary["steps"]):
+                    raise
+                error.result.save(out, format=format.value, overwrite=overwrite)
+                raise RunError(f"{error}; the steps before it are saved in {out}") from None
     if out:
         result.save(out, format=format.value, overwrite=overwrite)
     _print(result.summary, run_report(loaded.name, result.summary), as_json)
@@ -122,14 +132,36 @@ def init(
 @app.command()
 def export(
     scenario: ScenarioName,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the FMUs.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")],
+    plant: Annotated[bool, typer.Option("--plant", help="Write all as one plant.fmu.")] = False,
+    ssp: Annotated[bool, typer.Option("--ssp", help="Write all as a plant.ssp.")] = False,
+    outside: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PART", help="Leave weather, or a part, out of plant.fmu. Repeatable."
+        ),
+    ] = None,
+    fmi: Annotated[int, typer.Option(metavar="2|3", help="The version of FMI.")] = 2,
+    platforms: Annotated[str, typer.Option(metavar="host|all", help="Binaries for.")] = "host",
+    weather: WeatherName = None,
     settings: Settings = None,
+    step: Step = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write each part as an FMI 2.0 Co-Simulation FMU."""
-    loaded = cosim.load(scenario, overrides=_overrides(settings))
-    for file in cosim.export_fmus(loaded, out, overwrite=overwrite):
-        print(file)
+    """Write each part as an FMU, or the whole plant as one FMU or an SSP package."""
+    with _stdout_to_stderr():
+        loaded = cosim.load(scenario, weather=weather, overrides=_overrides(settings), step=step)
+        files = cosim.export_fmus(
+            loaded,
+            out,
+            overwrite=overwrite,
+            plant=plant,
+            ssp=ssp,
+            outside=outside or (),
+            fmi=fmi,
+            platforms=platforms,
+        )
+    print(*files, sep="\n")
 
 
 @app.command()
@@ -149,7 +181,7 @@ def weather(
 @app.command()
 def parts(
     type_name: Annotated[
-        str | None, typer.Argument(metavar="[TYPE]", help="A type of part, or FILE.py:Class.")
+        str | None, typer.Argument(metavar="[TYPE]", help="A type, FILE.fmu or FILE.py:Class.")
     ] = None,
     every: Annotated[bool, typer.Option("--all", help="Show every built-in type in full.")] = False,
 ) -> None:
@@ -205,6 +237,21 @@ def _overrides(settings: list[str] | None) -> dict[str, object]:
             raise InputError(f"--set {setting}: no value is given; write --set collector.length=40")
         overrides[name.strip()] = value.strip().strip("\"'")
     return overrides
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """Users' components may print, and FMUs do so from C, behind Python's back."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from cosim.errors import InputError, RunError
-from cosim.master.assembly import assemble
+from cosim.master.assembly import assemble, initialise, shortcomings
 from cosim.master.master import PartError
 from cosim.results import periodic, summary
 from cosim.results.recorder import Recorder
@@ -18,7 +18,7 @@ from cosim.scenario.end import End
 from cosim.scenario.loading import Scenario, load
 from cosim.scenario.wiring import WEATHER_SIGNALS
 from fmus import Output
-from fmus.declaration.component import declared
+from fmus.declaration.component import scalars
 from fmus.errors import suggest
 from weather.sun import DAY, Array
 
@@ -52,11 +52,11 @@ class Simulation:
             if source.part == "weather" and source.name in self._weather.defects:
                 raise InputError(self._weather.defects[source.name])
         self._notices = list(self._weather.notices)
-        self._start = timing.start_time(self._weather)
+        self._start = timing.first_time(self._weather)
         whole = periodic.MOST_DAYS if timing.until_periodic else round(self._weather.period / DAY)
-        days = timing.days or whole
-        self._end = self._start + days * DAY
-        self._steps = math.ceil(days * DAY / timing.step - 1e-6)
+        duration = timing.days * DAY if timing.days else timing.duration or whole * DAY
+        days, self._end = math.ceil(duration / DAY), self._start + duration
+        self._steps = max(math.ceil(duration / timing.step - 1e-6), 1)
         if self._steps > MOST_STEPS:
             raise InputError(
                 f"{self.scenario.name}: {self._steps:,} steps are beyond the limit of "
@@ -65,7 +65,9 @@ class Simulation:
         outputs = self._outputs()
         stride = self._stride(len(outputs))
 
-        self._master = assemble(self.scenario, self._start, self._sample(self._times(0, 1))[0])
+        self._master = assemble(self.scenario)
+        self._notices += shortcomings(self.scenario, self._master, duration)
+        initialise(self._master, self.scenario, (self._start, self._end), self._sample(0, 1)[0])
         columns = {end: outputs[end] for end in self._master.columns}
         self._recorder = Recorder(
             columns, self._master.signals, self._start, self._steps, days, stride
@@ -111,7 +113,11 @@ class Simulation:
     def run(self, progress: Callable[[float], object] | None = None) -> Result:
         """Step to the end. `progress` is called now and then with the share that is done."""
         while not self.finished:
-            self.step(_CHUNK)
+            try:
+                self.step(_CHUNK)
+            except RunError as error:
+                error.result = self.result()
+                raise
             if progress:
                 progress(self._recorder.steps / self._steps)
         return self.result()
@@ -126,6 +132,7 @@ class Simulation:
             "days": recorder.days,
             "steps": recorder.steps,
             "stepping_seconds": self._stepping_seconds,
+            "master": self._master.effort,
             "monthly": summary.totals_by_period(recorder, weather, self._start, "%Y-%m"),
         }
         if self._timing.until_periodic:
@@ -134,11 +141,16 @@ class Simulation:
                 "cycle_days": self._cycle,
                 "daily": summary.totals_by_period(recorder, weather, self._start, "%Y-%m-%d"),
             }
+        if not data["part_balance_errors"]:
+            ends = zip(recorder.columns, recorder.latest.tolist(), strict=True)
+            data["final"] = {str(end): value for end, value in ends if end.part != "weather"}
+        if self._failure:
+            data["failure"] = str(self._failure)
         logs = self._master.instances.items()
         data["warnings"] = [
             *self._notices,
             *summary.warnings(recorder, data),
-            *(f"{name}: {message}" for name, instance in logs for message in instance.log),
+            *(f"{name}: {message}" for name, instance in logs for message in instance.log.warnings),
         ]
         data |= {"scenario": self.scenario.resolved(), **summary.provenance(weather)}
         series = recorder.series()
@@ -161,14 +173,15 @@ class Simulation:
         if self._timing.until_periodic:
             count = min(count, per_day - recorder.steps % per_day)
         times, rows = self._times(recorder.steps, count), recorder.buffer(count)
-        weather = self._sample(times)
+        weather = self._sample(recorder.steps, count)
         self._failure = RunError("this simulation was interrupted within a step; start a new one")
         try:
             self._master.advance(times, weather, rows)
         except PartError as error:
             done = error.steps_done
             recorder.commit(times[: done + 1], rows[:done])
-            when = f"{self._weather.stamps(times[done : done + 1])[0]:%m-%d %H:%M:%S}"
+            when = f"{self._weather.stamps(np.array([error.time]))[0]:%m-%d %H:%M:%S}"
+            when += f" ({error.time:.10g} s)"
             self._failure = RunError(f"{error.part} failed in the step from {when}: {error}")
             raise self._failure from None
         recorder.commit(times, rows)
@@ -189,16 +202,24 @@ class Simulation:
         times = self._start + self._timing.step * steps
         return np.where(times > self._end - 1e-6 * self._timing.step, self._end, times)
 
-    def _sample(self, times: Array) -> Array:
-        signals = self._weather.sample(times)
-        return np.column_stack([signals[name] for name in WEATHER_SIGNALS])
+    def _sample(self, first_step: int, count: int) -> Array:
+        """A row for each step: its weather, and then that of each longer step that it lies in."""
+        blocks = []
+        for rate in (1, *self._master.slow_rates):
+            own_steps = np.arange(first_step, first_step + count) // rate
+            edges = self._times(own_steps[0] * rate, (own_steps[-1] + 1 - own_steps[0]) * rate)[
+                ::rate
+            ]
+            signals = self._weather.sample(edges)
+            block = np.column_stack([signals[name] for name in WEATHER_SIGNALS])
+            blocks.append(block if rate == 1 else block[own_steps - own_steps[0]])
+        return np.hstack(blocks) if blocks[1:] else blocks[0]
 
     def _outputs(self) -> dict[End, Output]:
         return {End("weather", name): each for name, each in WEATHER_SIGNALS.items()} | {
             End(name, scalar): output
             for name, part in self.scenario.parts.items()
-            for output in declared(part, Output).values()
-            for scalar in output.scalar_names(part.settings)
+            for scalar, output in scalars(part, Output).items()
         }
 
     def _stride(self, width: int) -> int:

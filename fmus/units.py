@@ -64,6 +64,15 @@ def base_exponents(unit: str) -> dict[str, int]:
     return {_BASE_UNITS[name]: int(power) for name, power in base.unit_items()}
 
 
+def si_form(unit: str) -> tuple[dict[str, int], float, float]:
+    """Any unit's base exponents, and the factor and offset that turn it into SI."""
+    zero, one = (_registry().Quantity(x, _parse(unit)).to_base_units() for x in (0.0, 1.0))
+    if not _BASE_UNITS.keys() >= {name for name, _ in one.unit_items()}:
+        raise SettingError(f"'{unit}' has no SI form")
+    exponents = {_BASE_UNITS[name]: int(power) for name, power in one.unit_items()}
+    return exponents, float(f"{one.magnitude - zero.magnitude:.12g}"), float(zero.magnitude)
+
+
 def show(number: float, unit: str) -> str:
     return f"{number:.6g}" if unit == "1" else f"{number:.6g} {unit}"
 

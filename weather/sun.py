@@ -15,7 +15,7 @@ Array: TypeAlias = NDArray[np.float64]
 
 DAY = 86400.0
 _NODE_SPACING = DAY / 4
-_ELEVATIONS = 91 * np.linspace(0, 1, 1000) ** 2 - 1  # degrees; refraction is steepest low down
+ELEVATIONS = 91 * np.linspace(0, 1, 1000) ** 2 - 1  # degrees; refraction is steepest low down
 _SITE_RANGES = {
     "latitude": (-90, 90),
     "longitude": (-180, 180),
@@ -56,32 +56,32 @@ class SunPath:
         from pvlib.solarposition import spa_python
         from pvlib.spa import atmospheric_refraction_correction
 
-        self._nodes = np.arange(-DAY, span + 2 * DAY, _NODE_SPACING)
-        times = origin.tz_localize(site.time_zone) + pd.to_timedelta(self._nodes, unit="s")
+        self.nodes = np.arange(-DAY, span + 2 * DAY, _NODE_SPACING)
+        times = origin.tz_localize(site.time_zone) + pd.to_timedelta(self.nodes, unit="s")
         position = spa_python(times, site.latitude, site.longitude, site.altitude)
         self._sine = math.sin(math.radians(site.latitude))
         self._cosine = math.cos(math.radians(site.latitude))
         millibars = alt2pres(site.altitude) / 100
-        self._bending = atmospheric_refraction_correction(millibars, 12, _ELEVATIONS, 0.5667)
+        self.bending = atmospheric_refraction_correction(millibars, 12, ELEVATIONS, 0.5667)
 
         zenith, azimuth = np.radians(position[["zenith", "azimuth"]].to_numpy().T)
         east, north = np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth)
-        to_equator, to_pole = self._turn(np.cos(zenith), -north)
-        self._declination_sine = to_pole
-        self._hour_angle_lead = np.unwrap(np.arctan2(-east, to_equator) - self._spin(self._nodes))
+        to_equator, to_pole = self.turn(np.cos(zenith), -north)
+        self.declination_sine = to_pole
+        self.hour_angle_lead = np.unwrap(np.arctan2(-east, to_equator) - self._spin(self.nodes))
 
     def __call__(self, times: Array) -> tuple[Array, Array]:
         """The apparent zenith, and the azimuth clockwise from north, in radians."""
-        to_pole = np.interp(times, self._nodes, self._declination_sine)
-        hour_angle = np.interp(times, self._nodes, self._hour_angle_lead) + self._spin(times)
+        to_pole = np.interp(times, self.nodes, self.declination_sine)
+        hour_angle = np.interp(times, self.nodes, self.hour_angle_lead) + self._spin(times)
         radius = np.sqrt(1 - to_pole**2)
-        up, south = self._turn(radius * np.cos(hour_angle), to_pole)
+        up, south = self.turn(radius * np.cos(hour_angle), to_pole)
         elevation = np.degrees(np.arcsin(np.clip(up, -1, 1)))
-        bending = np.interp(elevation, _ELEVATIONS, self._bending)
+        bending = np.interp(elevation, ELEVATIONS, self.bending)
         zenith = np.radians(np.maximum(90 - elevation - bending, 0))
         return zenith, np.pi + np.arctan2(radius * np.sin(hour_angle), south)
 
-    def _turn(self, first: Array, second: Array) -> tuple[Array, Array]:
+    def turn(self, first: Array, second: Array) -> tuple[Array, Array]:
         """From (up, south) to (equator, pole) in the meridian's plane. It is its own inverse."""
         return (
             self._cosine * first + self._sine * second,

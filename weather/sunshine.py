@@ -19,19 +19,19 @@ class Sunshine:
 
     def __init__(self, edges: Array, means: Array, sun: SunPath) -> None:
         self._edges = edges
-        self._from, self._to = _daylight(edges, sun)
-        lit = self._to - self._from
+        self.dawn, self.dusk = _daylight(edges, sun)
+        lit = self.dusk - self.dawn
         wanted = means * np.diff(edges)
         energy = np.minimum(wanted, SOLAR_LIMIT * lit)
         self.dropped_shares = (wanted - energy).sum(axis=1) / np.maximum(wanted.sum(axis=1), 1)
         """Of each row's energy: what the file puts where the sun is down."""
 
-        self._level = np.divide(energy, lit, out=np.zeros_like(energy), where=lit > 0)
-        before = self._level - np.roll(self._level, 1, axis=1)
+        self.level = np.divide(energy, lit, out=np.zeros_like(energy), where=lit > 0)
+        before = self.level - np.roll(self.level, 1, axis=1)
         after = np.roll(before, -1, axis=1)
         gentlest = np.minimum(np.abs(before + after) / 2, 2 * np.minimum(abs(before), abs(after)))
         rise = np.where(before * after > 0, np.sign(after) * gentlest, 0)
-        self._slope = np.divide(rise, lit, out=np.zeros_like(rise), where=lit > 0)
+        self.slope = np.divide(rise, lit, out=np.zeros_like(rise), where=lit > 0)
 
     def over(self, edges: Array) -> tuple[Array, Array]:
         """For each step between `edges`: its mean irradiances, and the middle of its daylight.
@@ -44,12 +44,12 @@ class Sunshine:
             np.floor((edges[0] - first) / interval) + 1, (edges[-1] - first) / interval
         )
         cuts = np.union1d(edges, np.clip(first + interval * inner, edges[0], edges[-1]))
-        laps, index = np.divmod(((cuts[:-1] + cuts[1:]) / 2 - first) // interval, len(self._from))
+        laps, index = np.divmod(((cuts[:-1] + cuts[1:]) / 2 - first) // interval, len(self.dawn))
         index, lapped = index.astype(int), laps * (self._edges[-1] - first)
-        dawn, dusk = self._from[index] + lapped, self._to[index] + lapped
+        dawn, dusk = self.dawn[index] + lapped, self.dusk[index] + lapped
         start, end = np.clip(cuts[:-1], dawn, dusk), np.clip(cuts[1:], dawn, dusk)
         lit, middle = end - start, (start + end) / 2
-        level, slope = self._level.take(index, axis=1), self._slope.take(index, axis=1)
+        level, slope = self.level.take(index, axis=1), self.slope.take(index, axis=1)
         energy = lit * np.maximum(level + slope * (middle - (dawn + dusk) / 2), 0)
 
         first_pieces = np.searchsorted(cuts, edges[:-1])

@@ -116,5 +116,8 @@ class Weather:
         celsius = pd.Series(signals["air_temperature"] - 273.15, months).groupby("month").mean()
         return sums.groupby("month").sum().assign(air_temperature_c=celsius)
 
+    def __str__(self) -> str:
+        return f"{self.site.name} ({self.format}, SHA-256 {self.checksum[:12]})"
+
     def _wrap(self, times: Array) -> Array:
         return self._edges[0] + (times - self._edges[0]) % self.period

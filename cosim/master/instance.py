@@ -1,69 +1,106 @@
-"""One FMU, loaded through FMPy and instantiated."""
+"""One FMU of either version of FMI, loaded through FMPy and instantiated."""
 
 import ctypes
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from fmpy import fmi2, read_model_description
+from fmpy import fmi2, fmi3, read_model_description
 
 from cosim.errors import RunError
-
-VALUE_TYPES = ("Real", "Integer", "Boolean")
-
-
-def value_type(variable: Any) -> str:
-    """The type by which an FMI 2 variable is set and got."""
-    return "Integer" if variable.type == "Enumeration" else variable.type
+from cosim.foreign.bindings import read_bindings
+from cosim.master import native
+from cosim.master.logs import Log
 
 
 class Instance:
-    """`log` collects the FMU's warnings and errors."""
+    """`log` collects what the FMU says."""
 
-    def __init__(self, name: str, folder: Path) -> None:
-        self.name = name
-        self.log: list[str] = []
+    def __init__(self, name: str, folder: Path, *, is_foreign: bool) -> None:
+        self.name, self.is_foreign, self.log = name, is_foreign, Log()
         description = read_model_description(str(folder), validate=False)
-        self.variables = {variable.name: variable for variable in description.modelVariables}
+        self.version = int(description.fmiVersion[0])
+        self.bindings = read_bindings(description)
+        self.can_roll_back = bool(description.coSimulation.canGetAndSetFMUstate)
+        self.can_vary_step = bool(description.coSimulation.canHandleVariableCommunicationStepSize)
+        working_folder = Path.cwd()
         try:
-            self.fmu = fmi2.FMU2Slave(
+            self.fmu = (fmi2.FMU2Slave if self.version == 2 else fmi3.FMU3Slave)(
                 guid=description.guid,
                 modelIdentifier=description.coSimulation.modelIdentifier,
                 unzipDirectory=str(folder),
                 instanceName=name,
             )
         except Exception as error:  # FMPy raises nothing narrower
-            remedy = "set HELIOCOSIM_CACHE to a folder from which programs may run"
+            remedy = (
+                "check that it has the libraries that it needs"
+                if is_foreign
+                else "set HELIOCOSIM_CACHE to a folder from which programs may run"
+            )
             raise RunError(f"{name}: {error}; {remedy}") from error
-        self.fmu.instantiate(callbacks=_callbacks(self.log))
-
-    def outputs(self, of_type: str) -> list[Any]:
-        return [
-            variable
-            for variable in self.variables.values()
-            if variable.causality == "output" and value_type(variable) == of_type
-        ]
-
-    def set(self, values: Mapping[str, float]) -> None:
-        for name, value in values.items():
-            variable = self.variables[name]
-            setter = getattr(self.fmu, f"set{value_type(variable)}")
-            setter([variable.valueReference], [value if variable.type == "Real" else int(value)])
-
-    def address(self, function: str) -> int | None:
-        return ctypes.cast(getattr(self.fmu.dll, function), ctypes.c_void_p).value
+        finally:
+            os.chdir(working_folder)  # FMPy leaves it changed when loading fails
+        try:
+            if self.version == 2:
+                self.fmu.instantiate(callbacks=self.log.fmi2_callbacks())
+            else:
+                log = self.log
+                self.fmu.instantiate(
+                    logMessage=lambda _, status, _kind, text: log.hear(status, text)
+                )
+        except Exception:
+            raise RunError(f"{name} cannot be instantiated: {self.last_message}") from None
 
     @property
     def last_message(self) -> str:
-        return self.log[-1] if self.log else "it gave no reason"
+        return self.log.last or "it gave no reason"
 
+    def outputs(self) -> list[str]:
+        """Those of one type lie together, since the loop gets them in one call."""
+        names = [name for name, each in self.bindings.items() if each.is_recorded]
+        return sorted(names, key=lambda name: self.bindings[name].accessor)
 
-def _callbacks(log: list[str]) -> Any:
-    def record(_environment: int, _name: bytes, _status: int, _kind: bytes, text: bytes) -> None:
-        log.append(text.decode(errors="replace").replace("%%", "%").replace("##", "#"))
+    def begin_initialising(self, starts: Mapping[str, Any], time: float) -> None:
+        """FMI wants parameters set before initialization mode, and FMI 2 inputs within it."""
+        inputs = {name for name in starts if self.bindings[name].causality == "input"}
+        if self.version == 2:
+            self.fmu.setupExperiment(startTime=time)
+        self.set({name: value for name, value in starts.items() if name not in inputs})
+        self.fmu.enterInitializationMode(**({} if self.version == 2 else {"startTime": time}))
+        self.set({name: value for name, value in starts.items() if name in inputs})
 
-    callbacks = fmi2.fmi2CallbackFunctions()
-    callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(record)
-    callbacks.allocateMemory = fmi2.defaultCallbacks.allocateMemory
-    callbacks.freeMemory = fmi2.defaultCallbacks.freeMemory
-    return callbacks
+    def set(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            binding = self.bindings[name]
+            getattr(self.fmu, f"set{binding.accessor}")(
+                [binding.reference], [binding.from_si(value)]
+            )
+
+    def address(self, function: str) -> int | None:
+        if self.version == 2:
+            function = function.replace("FMUState", "FMUstate")
+        found = getattr(self.fmu.dll, f"fmi{self.version}{function}", None)
+        return found and ctypes.cast(found, ctypes.c_void_p).value
+
+    def groups(self, verb: str, places: Mapping[str, int]) -> Sequence[native.Group]:
+        """For the loop to "Set" or "Get" these variables, at these places among the signals."""
+        groups = []
+        for accessor in sorted({self.bindings[name].accessor for name in places}):
+            members = {n: b for n in places if (b := self.bindings[n]).accessor == accessor}
+            conversions = [
+                number for each in members.values() for number in (each.factor, each.offset)
+            ]
+            is_converted = any(not each.is_si for each in members.values())
+            wire = accessor if self.version == 3 else "Float64" if accessor == "Real" else "Int32"
+            groups.append(
+                native.Group(
+                    native.TYPES.index(wire),
+                    len(members),
+                    native.array(ctypes.c_uint, [each.reference for each in members.values()]),
+                    native.array(ctypes.c_size_t, [places[name] for name in members]),
+                    native.array(ctypes.c_double, conversions) if is_converted else None,
+                    self.address(verb + accessor),
+                )
+            )
+        return groups

@@ -2,71 +2,93 @@
 
 import ctypes
 from collections.abc import Sequence
-from ctypes import POINTER, c_double, c_int, c_size_t, c_uint, c_void_p
+from ctypes import POINTER, c_double, c_int, c_size_t, c_ubyte, c_uint, c_void_p
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from fmpy import sharedLibraryExtension
 
 from fmus.cache import cached_folder, digest
 from fmus.export.compiler import compile_library
 from fmus.export.platforms import host
 
-_SOURCE = Path(__file__).with_name("loop.c")
+METHODS = ("gauss-seidel", "jacobi", "iterative")
+TYPES = [
+    "Float64",
+    "Float32",
+    "Int8",
+    "UInt8",
+    "Int16",
+    "UInt16",
+    "Int32",
+    "UInt32",
+    "Int64",
+    "UInt64",
+    "Boolean",
+]
+ANDERSON_DEPTH = 8
 
-FUNCTIONS = (
-    "fmi2SetReal",
-    "fmi2SetInteger",
-    "fmi2SetBoolean",
-    "fmi2DoStep",
-    "fmi2GetReal",
-    "fmi2GetInteger",
-    "fmi2GetBoolean",
-)
+_HERE = Path(__file__).parent
+
+
+def _fields(kind: Any, names: str) -> list[tuple[str, Any]]:
+    return [(name, kind) for name in names.split()]
+
+
+def array(kind: Any, values: Sequence[Any]) -> Any:
+    return (kind * len(values))(*values)
 
 
 class Group(ctypes.Structure):
-    _fields_ = (("count", c_size_t), ("references", POINTER(c_uint)), ("places", POINTER(c_size_t)))
-
-    @staticmethod
-    def of(variables: Sequence[tuple[int, int]]) -> "Group":
-        """From each variable's value reference and its place among the signals."""
-        count = len(variables)
-        references = (c_uint * count)(*(reference for reference, _ in variables))
-        return Group(count, references, (c_size_t * count)(*(place for _, place in variables)))
+    _fields_ = (
+        ("type", c_int),
+        ("count", c_size_t),
+        ("references", POINTER(c_uint)),
+        ("places", POINTER(c_size_t)),
+        ("conversions", POINTER(c_double)),
+        ("call", c_void_p),
+    )
 
 
 class Part(ctypes.Structure):
     _fields_ = (
-        ("instance", c_void_p),
-        ("functions", c_void_p * len(FUNCTIONS)),
-        ("inputs", Group * 3),
-        ("outputs", Group * 3),
+        *_fields(c_void_p, "instance state"),
+        *_fields(c_int, "version is_foreign repeats"),
+        *_fields(c_size_t, "every first_output output_count input_groups output_groups"),
+        *_fields(POINTER(Group), "inputs outputs"),
+        *_fields(c_void_p, "do_step get_state set_state"),
     )
+
+
+class Late(ctypes.Structure):
+    _fields_ = (("place", c_size_t), ("nominal", c_double))
 
 
 class Plan(ctypes.Structure):
     _fields_ = (
-        ("part_count", c_size_t),
-        ("signal_count", c_size_t),
-        ("weather_count", c_size_t),
+        *_fields(c_size_t, "part_count row_size weather_count slow_weather_count late_count"),
         ("parts", POINTER(Part)),
-        ("signals", POINTER(c_double)),
-        ("reals", POINTER(c_double)),
-        ("whole_numbers", POINTER(c_int)),
-        ("failed_part", c_size_t),
+        ("late", POINTER(Late)),
+        ("is_mean", POINTER(c_ubyte)),
+        *_fields(POINTER(c_double), "signals scratch saved iteration"),
+        *_fields(c_int, "method can_reject"),
+        *_fields(c_double, "step end_time loop_tolerance step_tolerance min_step"),
+        ("steps_done", c_size_t),
+        ("advice", c_double),
+        *_fields(c_size_t, "sweeps rejections unconverged failed_part"),
+        ("failed_time", c_double),
     )
 
 
 @cache
 def loop_library() -> ctypes.CDLL:
-    name = "loop" + sharedLibraryExtension
-    key = digest(_SOURCE.read_bytes(), host())
-    folder = cached_folder("master", key, lambda folder: compile_library([_SOURCE], folder / name))
+    name = "loop" + host().suffix
+    key = digest([file.read_bytes() for file in sorted(_HERE.glob("*.[ch]"))], host())
+    folder = cached_folder("master", key, lambda to: compile_library([_HERE / "loop.c"], to / name))
     library = ctypes.CDLL(str(folder / name))
-    array = np.ctypeslib.ndpointer(np.float64, flags="C_CONTIGUOUS")
+    numbers = np.ctypeslib.ndpointer(np.float64, flags="C_CONTIGUOUS")
     library.heliocosim_exchange.argtypes = [POINTER(Plan), c_size_t, c_int]
-    library.heliocosim_advance.argtypes = [POINTER(Plan), c_size_t, array, array, array]
+    library.heliocosim_advance.argtypes = [POINTER(Plan), c_size_t, numbers, numbers, numbers]
     library.heliocosim_advance.restype = c_size_t
     return library

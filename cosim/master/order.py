@@ -1,23 +1,67 @@
-"""The order of a Gauss-Seidel sweep."""
+"""The order of a sweep, and which signals it makes late."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from cosim.scenario.end import End
-from fmus import Component, Input
-from fmus.declaration.component import declared
+from fmus import Component, Input, Output
+from fmus.declaration.component import scalars
+from fmus.declaration.ports import Returning
+
+
+class Schedule(NamedTuple):
+    order: list[str]
+    late: dict[End, End]
+    """Real inputs that want this step's value and get the last one's, with their sources."""
+    repeating: set[str]
+    """The parts that those reach within a sweep."""
+    means: set[End]
+
+
+def schedule(parts: Mapping[str, Component], signals: Mapping[End, End], jacobi: bool) -> Schedule:
+    order = stepping_order(parts, signals)
+    inputs = {name: scalars(part, Input) for name, part in parts.items()}
+    inner = {to: source for to, source in signals.items() if source.part in parts}
+    forward = {
+        to
+        for to, source in inner.items()
+        if not jacobi and order.index(source.part) < order.index(to.part)
+    }
+    late = {}
+    for to, source in inner.items():
+        sink = inputs[to.part][to.name]
+        wants_now = not sink.sampled or isinstance(sink, Returning)
+        is_ahead = parts[source.part].looks_ahead(source.name)
+        if to not in forward and sink.type == "Real" and wants_now and not is_ahead:
+            late[to] = source
+    repeating = {to.part for to in late}
+    for name in order:
+        if any(to.part == name and inner[to].part in repeating for to in forward):
+            repeating.add(name)
+    means = {
+        End(name, scalar)
+        for name, part in parts.items()
+        for scalar, output in scalars(part, Output).items()
+        if output.mean
+    }
+    return Schedule(order, late, repeating, means)
 
 
 def stepping_order(parts: Mapping[str, Component], signals: Mapping[End, End]) -> list[str]:
     """Each part after those that feed it, and otherwise as the scenario lists them.
 
-    A sampled input wants the start of the step, so its reader goes before its source. A loop that
-    is left is entered at the first part in it that lacks only such wishes, or else at its first.
+    A sampled input wants the start of the step, so its reader goes before its source, as does the
+    reader of an output that looks ahead. A loop that is left is entered at the first part in it
+    that lacks only such wishes, or else at its first.
     """
+    inputs = {name: scalars(part, Input) for name, part in parts.items()}
     feeders: dict[str, set[str]] = {name: set() for name in parts}
     samplers: dict[str, set[str]] = {name: set() for name in parts}
     for target, source in signals.items():
         if source.part in parts and source.part != target.part:
-            if declared(parts[target.part], Input)[target.name.partition("[")[0]].sampled:
+            if inputs[target.part][target.name].sampled or parts[source.part].looks_ahead(
+                source.name
+            ):
                 samplers[source.part].add(target.part)
             else:
                 feeders[target.part].add(source.part)

@@ -62,7 +62,7 @@ class Ledger:
 
     @property
     def dni(self) -> float:
-        return self._flows[End("weather", "dni")]
+        return self._flows[End("weather", "dni")] or self._called("dni")
 
     @property
     def coupling(self) -> float:

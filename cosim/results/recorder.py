@@ -32,7 +32,7 @@ class Recorder:
         self._start_time, self._stride = start_time, stride
         self._is_boolean = np.array([each.type == "Boolean" for each in columns.values()])
         self._is_averaged = self._is_boolean | [each.mean for each in columns.values()]
-        self._latest = np.where(self._is_boolean, 0, initial)
+        self.latest = np.where(self._is_boolean, 0, initial)
         self._rows = np.zeros((-(-steps // stride), len(columns)))
         self._ends = np.zeros(len(self._rows))
         self._scratch = np.empty((0, len(columns)))
@@ -53,10 +53,10 @@ class Recorder:
         days, firsts, lasts = _runs(((times[:-1] - self._start_time) // DAY).astype(int))
         self.integrals[days] += np.add.reduceat(weighted, firsts)
         self.day_ends[days] = rows[lasts]
-        flags = np.vstack([self._latest[self._is_boolean], rows[:, self._is_boolean]])
+        flags = np.vstack([self.latest[self._is_boolean], rows[:, self._is_boolean]])
         rises = np.add.reduceat(np.diff(flags, axis=0) > 0, firsts, dtype=float)
         self.rises[np.ix_(days, self._is_boolean)] += rises
-        self.days, self._latest = int(days[-1]) + 1, rows[-1].copy()
+        self.days, self.latest = int(days[-1]) + 1, rows[-1].copy()
 
         places, firsts, lasts = _runs((self.steps + np.arange(len(rows))) // self._stride)
         self._ends[places] = times[1:][lasts]

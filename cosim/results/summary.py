@@ -95,6 +95,8 @@ def warnings(recorder: Recorder, summary: Mapping[str, Any]) -> list[str]:
             f"{summary['electric_balance_error']:.2%} of the electricity is unaccounted for; "
             "check that battery and generator are connected to the switchboard both ways"
         )
+    if count := summary["master"]["unconverged"]:
+        found.append(f"the loops did not converge in {count:,} steps; shorten the step")
     for part, error in summary["part_balance_errors"].items():
         if error > _NOTABLE_RESIDUAL:
             found.append(

@@ -30,10 +30,13 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
 
 def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType]:
     site, step = summary["weather"], summary["scenario"]["simulation"]["step"]
-    yield Text(
-        f"{name} at {site['name']} ({site['latitude']:.2f}°, {site['longitude']:.2f}°): "
-        f"{summary['days']} days in {summary['steps']:,} steps of {step:g} s\n"
-    )
+    if site["source"] != "none":
+        name += f" at {site['name']} ({site['latitude']:.2f}°, {site['longitude']:.2f}°)"
+    yield Text(f"{name}: {summary['steps']:,} steps of {step:g} s\n")
+    if not summary["part_balance_errors"] and not summary["services"]:  # no part keeps accounts
+        ends = [[output, f"{value:.6g}"] for output, value in summary["final"].items()]
+        yield _table(["Output", "At the end"], ends)
+        return
     periodic = summary.get("periodic")
     if periodic:
         periods = [(str(day), row) for day, row in enumerate(periodic["daily"], start=1)]

@@ -12,18 +12,20 @@ from fmus.declaration.ports import Port
 def share_fluids(
     document: Document, parts: Mapping[str, PartSpec], pipes: Mapping[End, End]
 ) -> None:
-    def fluid_setting(port: End) -> End:
-        return End(port.part, declared(parts[port.part].component, Port)[port.name].fluid.name)
+    def fluid_setting(port: End) -> End | None:
+        """An FMU from elsewhere has none."""
+        fluid = declared(parts[port.part].component, Port)[port.name].fluid
+        return End(port.part, fluid.name) if fluid else None
 
     def fluid_of(setting: End) -> object:
         return parts[setting.part].component.settings[setting.name]
 
     circuits: list[set[End]] = []
     for pipe in pipes.items():
-        joined = set(map(fluid_setting, pipe))
+        joined = set(filter(None, map(fluid_setting, pipe)))
         touching = [circuit for circuit in circuits if circuit & joined]
         circuits = [c for c in circuits if c not in touching] + [joined.union(*touching)]
-    for circuit in circuits:
+    for circuit in filter(None, circuits):
         settings = sorted(circuit)
         overridden = [end for end in settings if ("parts", *end) in document.overridden]
         named = [end for end in settings if end.name in parts[end.part].given]

@@ -7,9 +7,12 @@ import os
 import pickle
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from cosim.errors import InputError
 from cosim.scenario.document import Document
@@ -18,8 +21,9 @@ from fmus.cache import cached_folder, digest, source_digest
 from weather import Site, Weather, WeatherError, average_day
 from weather.files import SHIPPED_YEARS, read_bytes, weather_from_bytes
 from weather.sun import DAY
+from weather.table import SIGNAL_UNITS
 
-AVERAGE_DAY = "average-day"
+AVERAGE_DAY, NO_WEATHER = "average-day", "none"
 MOST_DAYS = 36600
 
 _SITE = {
@@ -36,10 +40,16 @@ _CLIMATE = {
     "relative_humidity": Parameter(0.5, "1", "All day", min=0, max=1),
 }
 _TIMING = {
-    "step": Parameter(300, "s", "Communication step", min=1, max=3600),
+    "step": Parameter(300, "s", "Communication step", min=1e-3, max=3600),
     "days": Parameter(1, int, "Length of the run", min=1, max=MOST_DAYS),
-    "record_interval": Parameter(1, "s", "Time between rows of the series", min=1, max=DAY),
+    "record_interval": Parameter(1, "s", "Time between rows of the series", min=1e-3, max=DAY),
     "until_periodic": Parameter(False, bool, "Repeat the day until it settles"),
+    "start_time": Parameter(0, "s", "The start, if no date is given", min=0, max=MOST_DAYS * DAY),
+    "duration": Parameter(1, "s", "The length, if no days are", min=1e-3, max=MOST_DAYS * DAY),
+    "method": Parameter("gauss-seidel", ("gauss-seidel", "jacobi", "iterative"), "Of coupling"),
+    "loop_tolerance": Parameter(1e-8, "1", "Of an iteration", min=1e-14, max=0.1),
+    "step_tolerance": Parameter(1e-3, "1", "Of error control", min=1e-9, max=1),
+    "min_step": Parameter(1, "s", "The shortest sub-step of error control", min=1e-6, max=3600),
 }
 
 
@@ -53,6 +63,8 @@ class WeatherSpec:
     def load(self) -> Weather:
         if self.ready:
             return self.ready
+        if self.table["source"] == NO_WEATHER:
+            return _darkness()
         try:
             if self.table["source"] != AVERAGE_DAY:
                 return _read_through_cache(self.table["source"])
@@ -71,10 +83,25 @@ class Timing:
     days: int | None = None
     record_interval: float | None = None
     until_periodic: bool = False
+    start_time: float | None = None
+    duration: float | None = None
+    method: str = "gauss-seidel"
+    loop_tolerance: float = 1e-8
+    step_tolerance: float | None = None
+    min_step: float | None = None
+    part_steps: dict[str, float] = field(default_factory=dict)
 
-    def start_time(self, weather: Weather) -> float:
+    @property
+    def shortest_step(self) -> float:
+        return self.min_step or self.step / 1000
+
+    def rate_of(self, part: str) -> int:
+        """How many of the master's steps make one of this part's."""
+        return round(self.part_steps.get(part, self.step) / self.step)
+
+    def first_time(self, weather: Weather) -> float:
         if self.start is None:
-            return 0.0
+            return self.start_time or 0.0
         month, day = map(int, self.start.split("-"))
         if weather.period <= DAY or (month, day, weather.period) == (2, 29, 365 * DAY):
             raise InputError(f"start: {weather.source} has no date {self.start}; choose another")
@@ -102,13 +129,13 @@ def read_weather_spec(document: Document, replacement: object = None) -> Weather
     for key in table.keys() - {"source"}:
         if not replaced or ("weather", key) in document.overridden:
             raise document.error(("weather", key), "only an average day has this; remove it")
-    if not (isinstance(source, str) and source.lower() in SHIPPED_YEARS):
+    if not (isinstance(source, str) and source.lower() in (*SHIPPED_YEARS, NO_WEATHER)):
         source = str((Path.cwd() if replaced else document.folder) / os.path.expanduser(source))  # noqa: PTH111
     return WeatherSpec({"source": source})
 
 
 def read_timing(document: Document, weather: WeatherSpec) -> Timing:
-    table = document.table("simulation", keys=("start", *_TIMING))
+    table = document.table("simulation", keys=("start", "part_steps", *_TIMING))
     values = _read_values(document, "simulation", _TIMING)
     if "start" in table:
         with document.blaming("simulation", "start"):
@@ -116,13 +143,40 @@ def read_timing(document: Document, weather: WeatherSpec) -> Timing:
     one_day = (
         weather.ready.period == DAY if weather.ready else weather.table["source"] == AVERAGE_DAY
     )
-    if "days" in values or not one_day:
+    if "days" in values or "duration" in values or not one_day:
         values["until_periodic"] = False
     timing = Timing(**values)
+    for name, given in document.table(
+        "simulation", "part_steps", keys=document.table("parts")
+    ).items():
+        with document.blaming("simulation", "part_steps", name):
+            timing.part_steps[name] = step = Parameter(1, "s", "Step", min=1e-3, max=DAY).read(
+                given
+            )
+            if abs(timing.rate_of(name) * timing.step / step - 1) > 1e-9:
+                raise SettingError(
+                    f"not a whole number of the master's {timing.step:g} s; round it"
+                )
+            if timing.step_tolerance:
+                raise SettingError(
+                    "step_tolerance needs all parts to step alike; remove one of them"
+                )
     if timing.until_periodic and DAY % timing.step:
         problem = "a repeated day must be a whole number of steps; try 30, 60 or 300"
         raise document.error(("simulation", "step"), problem)
     return timing
+
+
+def _darkness() -> Weather:
+    """It stands in for the weather of a system that reads none."""
+    names = "dni", "dhi", "air_temperature", "wind_speed", "air_pressure", "relative_humidity"
+    columns = dict.fromkeys(names, np.zeros(365))
+    defects = dict.fromkeys(
+        SIGNAL_UNITS, 'weather: a part reads it, but the source is "none"; name one'
+    )
+    about = dict.fromkeys(("source", "format", "checksum"), NO_WEATHER)
+    site = Site("No site", 0, 0, 0, 0)
+    return Weather(site, pd.Timestamp(1990, 1, 1), DAY, columns, defects=defects, **about)  # type: ignore[arg-type]
 
 
 def _read_through_cache(source: str) -> Weather:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from cosim.errors import InputError
+from cosim.foreign.ssp import read_ssp
 from fmus import SettingError
 from fmus.errors import suggest
 from weather.text import decode, read_at_most
@@ -85,9 +86,14 @@ class Document:
 
 
 def read_document(source: Source) -> Document:
-    """From a built-in name, a TOML file, or the same content as nested dictionaries."""
+    """From a built-in name, a TOML or SSP file, or the same content as nested dictionaries."""
     if isinstance(source, Mapping):
         document = Document("scenario", Path.cwd(), _plain_tables(source))
+    elif str(source).lower().endswith(".ssp"):
+        try:
+            document = Document(str(source), Path.cwd(), read_ssp(Path(source)))
+        except SettingError as error:
+            raise InputError(str(error)) from None
     else:
         file = BUILT_IN.get(source, Path(source)) if isinstance(source, str) else Path(source)
         text = _read_text(file)

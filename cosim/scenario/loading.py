@@ -7,10 +7,12 @@ from types import MappingProxyType
 from typing import Any
 
 from cosim.errors import InputError
+from cosim.foreign.fmu import ForeignFmu
+from cosim.foreign.ssp import RESERVED_NAMES
 from cosim.scenario.conditions import Timing, WeatherSpec, read_timing, read_weather_spec
 from cosim.scenario.document import FORMAT_VERSION, Document, Source, read_document
 from cosim.scenario.end import End
-from cosim.scenario.parts import RESERVED_NAMES, read_parts
+from cosim.scenario.parts import read_parts
 from cosim.scenario.wiring import Wiring
 from fmus import Component
 from fmus.declaration.accounts import Bus
@@ -39,7 +41,9 @@ class Scenario:
             name: {"type": self._types[name]}
             | {
                 setting: plain(value)
-                for setting, value in part.settings.items()
+                for setting, value in (
+                    part.given if isinstance(part, ForeignFmu) else part.settings
+                ).items()
                 if End(name, setting) not in self._wiring.signals
                 and setting not in declared(part, Bus)
             }
@@ -48,7 +52,7 @@ class Scenario:
         return {
             "format_version": FORMAT_VERSION,
             "description": self.description,
-            "simulation": {k: v for k, v in asdict(self._timing).items() if v is not None},
+            "simulation": {k: v for k, v in asdict(self._timing).items() if v not in (None, {})},
             "weather": dict(self._weather.table),
             "parts": parts,
             "connections": {
@@ -70,7 +74,7 @@ def load(
     start: str | None = None,
     days: int | None = None,
 ) -> Scenario:
-    """Read and check a scenario: a built-in name, a TOML file, or its content as dictionaries.
+    """Read and check a scenario: a built-in name, a TOML or SSP file, or content as dictionaries.
 
     The keywords replace what the scenario says. `overrides` maps "part.name" to a value, which is
     SI if it is a bare number; `start` is "MM-DD". Raises InputError.
@@ -81,6 +85,8 @@ def load(
     for key, value in {"step": step, "start": start, "days": days}.items():
         if value is not None:
             document.override(("simulation", key), value, key)
+    if weather is not None and str(scenario).lower().endswith(".ssp"):
+        raise InputError(f"weather: {scenario} brings its own; export it again with --weather")
     if weather is not None and not isinstance(weather, Weather):
         document.override(("weather", "source"), weather, "weather")
 
@@ -116,6 +122,5 @@ def _override(document: Document, key: str, value: object) -> None:
     known = [*document.table("parts"), *RESERVED_NAMES]
     if table not in known:
         raise InputError(f"{key}: {document.name} has no part '{table}'; {suggest(table, known)}")
-    document.override(
-        (table, name) if table in RESERVED_NAMES else ("parts", table, name), value, key
-    )
+    place = (table, *name.split(".")) if table in RESERVED_NAMES else ("parts", table, name)
+    document.override(place, value, key)

@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from controllers import Dispatcher, GeneratorController, ThresholdController
+from cosim.foreign.archive import Archive
+from cosim.foreign.fmu import foreign_type
+from cosim.foreign.ssp import RESERVED_NAMES
 from cosim.scenario.document import LARGEST_FILE, Document
 from cosim.scenario.profile_file import names_a_file, read_profile
 from fmus import Component, Parameter, Series, SettingError, components
@@ -42,7 +45,6 @@ PART_TYPES: dict[str, type[Component]] = {
     "generator-controller": GeneratorController,
 }
 MOST_PARTS = 200
-RESERVED_NAMES = ("weather", "simulation")
 
 _INCLUDE = Parameter(True, bool, "Whether the part is in the plant")
 
@@ -97,7 +99,7 @@ def read_parts(document: Document) -> dict[str, PartSpec]:
 
 
 def find_type(reference: object, folder: Path) -> tuple[str, type[Component]]:
-    """A built-in type, "FILE.py:Class" or a class itself, with a name that finds it again."""
+    """A built-in type, "FILE.fmu", "FILE.py:Class" or a class, with a name that finds it again."""
     if isinstance(reference, type) and issubclass(reference, Component):
         known = [name for name, cls in PART_TYPES.items() if cls is reference]
         home = getattr(sys.modules.get(reference.__module__), "__file__", reference.__module__)
@@ -105,10 +107,14 @@ def find_type(reference: object, folder: Path) -> tuple[str, type[Component]]:
     text = str(reference)
     if text in PART_TYPES:
         return text, PART_TYPES[text]
+    if packed := re.fullmatch(r"(.*\.ssp):(.+)|(.*\.fmu)", text, re.IGNORECASE | re.DOTALL):
+        archive = Archive.at((folder / Path(packed[1] or packed[3]).expanduser()).absolute())
+        archive = archive.inner(packed[2]) if packed[2] else archive
+        return archive.name, foreign_type(archive)
     path, _, class_name = text.rpartition(":")
     if not path.endswith(".py"):
         remedy = suggest(text, PART_TYPES)
-        raise SettingError(f"{text!r:.60} is neither a type of part nor FILE.py:Class; {remedy}")
+        raise SettingError(f"{text!r:.60} is no type of part, FILE.fmu or FILE.py:Class; {remedy}")
     file = (folder / Path(path).expanduser()).absolute()
     classes = {
         name: value

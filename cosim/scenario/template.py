@@ -2,6 +2,7 @@
 
 import json
 import re
+from typing import Any
 
 from cosim.reference import shown_value
 from cosim.scenario.document import Source
@@ -16,8 +17,27 @@ _MARK = "# Other settings, at their present values:"
 
 def commented_copy(source: Source) -> str:
     scenario = load(source)
+    if not scenario._document.text:
+        return _toml(scenario.resolved())
     sections = [_annotate(text, scenario) for text in _HEADING.split(_with_full_paths(scenario))]
     return "".join(sections).rstrip() + "\n"
+
+
+def _toml(tables: dict[str, Any], heading: str = "") -> str:
+    """For a scenario that has no text of its own, such as an SSP package."""
+
+    def quoted(key: str) -> str:
+        return (
+            key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key, ensure_ascii=False)
+        )
+
+    plain = {key: value for key, value in tables.items() if not isinstance(value, dict)}
+    text = f"\n[{heading}]\n" if heading and plain else ""
+    text += "".join(
+        f"{quoted(k)} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in plain.items()
+    )
+    inner = ((key, value) for key, value in tables.items() if key not in plain)
+    return text + "".join(_toml(value, f"{heading}.{key}".lstrip(".")) for key, value in inner)
 
 
 def _with_full_paths(scenario: Scenario) -> str:

@@ -6,9 +6,9 @@ from typing import Any
 from cosim.scenario.circuits import share_fluids
 from cosim.scenario.document import Document, Place
 from cosim.scenario.end import End
+from cosim.scenario.matching import check_match
 from cosim.scenario.parts import PartSpec
 from fmus import (
-    DeclarationError,
     Demand,
     ElectricDemand,
     Inlet,
@@ -19,12 +19,11 @@ from fmus import (
     Suction,
     Supply,
 )
-from fmus.declaration.accounts import MOST_ON_A_BUS, Backup, Bus
+from fmus.declaration.accounts import MOST_ON_A_BUS, Backup, Bus, EnergyFlow
 from fmus.declaration.component import declared
 from fmus.declaration.ports import Port
 from fmus.declaration.variables import Declaration, Variable
 from fmus.errors import suggest
-from fmus.units import base_exponents
 from weather.table import SIGNAL_UNITS
 
 WEATHER_SIGNALS = {name: Output(unit, name, mean=True) for name, unit in SIGNAL_UNITS.items()}
@@ -43,10 +42,9 @@ class Wiring:
         self.written: dict[End, End | list[End]] = {}
         self.signals: dict[End, End] = {}
         self.ports: dict[End, End] = {}
-        self.crossings: set[End] = set()
         self._lapsed: dict[End, End] = {}
         entries = []
-        for place, target, source in self._entries():
+        for place, target, source in _entries(document.table("connections"), ()):
             with document.blaming(*place):
                 entries.append((place, *self._read(target, source)))
         self._given = {target: sources for _, target, sources in entries}
@@ -55,16 +53,10 @@ class Wiring:
                 with document.blaming(*place):
                     self._connect(end, sources)
         self._connect_buses()
+        self.crossings = set(self._crossings())
         self._check_inputs()
         pipes = {end: sources[0] for end, sources in self._given.items() if self._is(end, Port)}
         share_fluids(document, parts, pipes)
-
-    def _entries(self) -> Iterator[tuple[Place, str, object]]:
-        """TOML reads `a.b = …` as a table in a table, and `"a.b" = …` as one key."""
-        for key, value in self._document.table("connections").items():
-            for inner, source in value.items() if isinstance(value, dict) else [("", value)]:
-                path = (*key.split("."), *filter(None, [inner]))
-                yield ("connections", *path), ".".join(path), source
 
     def _read(self, target: str, source: object) -> tuple[End, list[End]]:
         end = _end(target)
@@ -84,7 +76,7 @@ class Wiring:
         if isinstance(sink, Port):
             self._find(origin, (Outlet,), "outlet")
         else:
-            _check_match(sink, self._find(origin, (Output,), "output"), origin)
+            self._check_match(end, origin)
         return end, [origin]
 
     def _is(self, end: End, kind: type[Declaration]) -> bool:
@@ -108,10 +100,11 @@ class Wiring:
         if source in self.ports.values():
             raise SettingError(f"{source} already feeds another inlet; fork it with a diverter")
         self.ports[target] = source
-        self.crossings |= {target.signal("enthalpy_flow"), source.signal("enthalpy_flow")}
         for suffix in ("mass_flow", "temperature", "pressure_loss"):
-            if self._is(target.signal(suffix), Input):
-                self._link(target.signal(suffix), source.signal(suffix))
+            ends = target.signal(suffix), source.signal(suffix)
+            if self._is(ends[0], Input) and self._is(ends[1], Output):
+                self._check_match(*ends)
+                self._link(*ends)
 
     def _upstream(self, outlet: End) -> End:
         """The outlet itself, or the one before a run of parts that are left out."""
@@ -127,15 +120,33 @@ class Wiring:
         """Each supplier hears the request, and passes its running totals to the next."""
         self.written[demand] = suppliers
         for supplier in suppliers:
-            if supplier.signal("power") in self.crossings:
+            if supplier.signal("request") in self.signals:
                 raise SettingError(f"{supplier} is listed twice; add a part for each use")
-            self.crossings |= {supplier.signal("power"), demand.signal("power")}
             for suffix in ("request", "temperature"):
                 self._link(supplier.signal(suffix), demand.signal(suffix))
         inputs = [*(each.signal("before") for each in suppliers[1:]), demand.signal("delivered")]
         for supplier, following in zip(suppliers, inputs, strict=False):
             self._link(following, supplier.signal("total"))
             self._link(following.signal("solar"), supplier.signal("total_solar"))
+
+    def _crossings(self) -> Iterator[End]:
+        """From the single signals, so that ports that were wired one by one count too."""
+        for link in self.signals.items():
+            for carried, flow in ("_temperature", "_enthalpy_flow"), ("_request", "_power"):
+                flows = [End(part, name.removesuffix(carried) + flow) for part, name in link]
+                named = all(end.name.endswith(carried) and end.part in self._parts for end in link)
+                if named and all(self._is(end, EnergyFlow) for end in flows):
+                    yield from flows
+
+    def _check_match(self, target: End, source: End) -> None:
+        sink, origin = (
+            self._find(target, (Input,), "input"),
+            self._find(source, (Output,), "output"),
+        )
+        components = (
+            getattr(self._parts.get(end.part), "component", None) for end in (target, source)
+        )
+        check_match(sink, origin, target, source, *components)
 
     def _connect_buses(self) -> None:
         def ends(kind: type[Declaration]) -> dict[End, Any]:
@@ -153,6 +164,8 @@ class Wiring:
             problem = 'nothing serves this load; add a part with type = "switchboard"'
             raise self._document.error(("parts", next(iter(loads)).part), problem)
         for bus, declaration in buses.items():
+            if End(bus.part, f"{bus.name}[1]") in self.signals:  # wired by hand, as in an SSP
+                continue
             members = [
                 e for e, each in ends(declaration.kind).items() if not isinstance(each, Backup)
             ]
@@ -227,22 +240,11 @@ def _end(text: object) -> End:
     return End(part, name)
 
 
-def _check_match(sink: Declaration, origin: Declaration, source: End) -> None:
-    assert isinstance(sink, Variable) and isinstance(origin, Variable)
-    matches = (sink.type, sink.options) == (origin.type, origin.options)
-    matches &= sink.is_temperature == origin.is_temperature
-    if matches and sink.unit != origin.unit:
-        try:
-            matches = base_exponents(sink.unit) == base_exponents(origin.unit)
-        except DeclarationError as error:
-            raise SettingError(str(error)) from None
-    if not matches:
-        raise SettingError(
-            f"it takes {_kind(sink)}, but {source} gives {_kind(origin)}; connect like to like"
-        )
-
-
-def _kind(variable: Variable) -> str:
-    if variable.unit:
-        return f"a difference in {variable.unit}" if variable.difference else f"'{variable.unit}'"
-    return " | ".join(variable.options) or variable.type
+def _entries(table: Mapping[str, Any], path: Place) -> Iterator[tuple[Place, str, object]]:
+    """TOML reads `a.b = …` as a table in a table, and `"a.b" = …` as one key."""
+    for key, value in table.items():
+        inner = (*path, *key.split("."))
+        if isinstance(value, dict):
+            yield from _entries(value, inner)
+        else:
+            yield ("connections", *inner), ".".join(inner), value

@@ -33,7 +33,7 @@ class Instant:
         self.results = self._now([*outputs, *(state.rate for state in trace.states)])
 
     def tangents(self, seeds: Sequence[Expr]) -> list[Expr]:
-        """How the results change along `seeds`. Unknowns follow by the implicit function theorem."""
+        """How the results change along `seeds`. Unknowns follow from their residuals."""
         symbols, slopes = list(self.knowns), list(seeds)
         for block in self._trace.blocks:
             residuals = casadi.vcat(self._now(block.residuals))

@@ -186,10 +186,11 @@ def _add_structure(structure: Element, interface: Interface, fmi: int) -> None:
     # In Co-Simulation alone, an output changes only in a step.
     dependencies = interface.dependencies or [[]] * len(outputs)
     direct = dict(zip(outputs + derivatives, dependencies, strict=True))
+    unsaid: dict[int, Sequence[int]] = {}
     lists = (
         ("Outputs", "Output", outputs, direct),
         ("Derivatives", "ContinuousStateDerivative", derivatives, direct),
-        ("InitialUnknowns", "InitialUnknown", outputs + states + derivatives, {}),
+        ("InitialUnknowns", "InitialUnknown", outputs + states + derivatives, unsaid),
     )
     offset = 1 if fmi == 2 else 0
     for list_tag, tag, references, known in lists:

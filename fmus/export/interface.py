@@ -1,7 +1,7 @@
 """What an FMU shows to the outside, for its XML, its C tables and its documentation."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fmus.declaration.variables import Input, Output, Parameter, State, Variable
@@ -29,7 +29,7 @@ class Interface:
     """What was fixed when it was built."""
     ahead: Collection[str] = ()
     dependencies: Sequence[Sequence[int]] | None = None
-    experiment: Experiment = Experiment()
+    experiment: Experiment = field(default_factory=Experiment)
 
     @property
     def offers_exchange(self) -> bool:

@@ -37,7 +37,8 @@ def documentation_page(interface: Interface) -> bytes:
             if causality(variable) == kind
         ]
         body += _table(title, ["Name", "Unit", "Start", "Range", "Meaning"], rows)
-    head = f'<meta charset="utf-8"><title>{escape(interface.identifier)}</title><style>{_STYLE}</style>'
+    title_text = escape(interface.identifier)
+    head = f'<meta charset="utf-8"><title>{title_text}</title><style>{_STYLE}</style>'
     page = [
         "<!DOCTYPE html>",
         f'<html lang="en"><head>{head}</head><body>',

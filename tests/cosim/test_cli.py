@@ -80,7 +80,7 @@ def test_parts_shows_the_declarations(heliocosim):
         ("run taken", "not valid TOML"),
         ("run --weather missing.epw", "missing.epw: no such file"),
         ("run --weather taken", "taken: this is not a"),
-        ("run --step 0", "outside 1 to 3600 s"),
+        ("run --step 0", "outside 0.001 to 3600 s"),
         ("run --days many", "Invalid value for '--days'"),
         ("run --start 02-29", "has no date 02-29"),
         ("run --start 21/06", "not a date as MM-DD"),
@@ -88,6 +88,12 @@ def test_parts_shows_the_declarations(heliocosim):
         ("run --wether miami", "--weather"),
         ("init reference taken", "already exists"),
         ("export reference", "--out"),
+        ("export reference --out o --fmi 1", "choose 2 or 3"),
+        ("export reference --out o --platforms mac", "choose host or all"),
+        ("export reference --out o --outside weather", "add --plant"),
+        ("export reference --out o --plant --outside controler", "did you mean 'controller'"),
+        ("export reference --out o --plant --set simulation.method=jacobi", "by gauss-seidel"),
+        ("run missing.ssp", "missing.ssp: no such file"),
         ("parts trouhg", "did you mean 'trough'"),
     ],
 )
@@ -107,3 +113,8 @@ def test_a_run_that_fails_gets_one_line_and_status_1(heliocosim, tmp_path, reque
     assert (status, err.count("\n")) == (1, 1)
     assert "tank failed in the step from 01-01 00:00:00" in err
     assert not (tmp_path / "results").exists()
+
+    status, _, err = heliocosim("run", "tank.toml", "--out", "results", "--step", 6)
+    kept = cosim.load_result(tmp_path / "results")
+    assert (status, len(kept.series)) == (1, 3)
+    assert kept.summary["failure"] in err and "saved in results" in err

@@ -117,7 +117,7 @@ def test_a_failing_part_is_named_with_the_time_and_earlier_steps_are_kept():
     }
     with cosim.Simulation({"format_version": 1, "parts": parts}, step=6, days=1) as simulation:
         with pytest.raises(
-            cosim.RunError, match=r"tank failed in the step from 01-01 00:00:18: \w"
+            cosim.RunError, match=r"tank failed in the step from 01-01 00:00:18 \(18 s\): \w"
         ):
             simulation.run()
         assert simulation.result().series["tank.outflow"].tolist() == pytest.approx(

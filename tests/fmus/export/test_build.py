@@ -28,7 +28,7 @@ def archive(request, tmp_path_factory):
 
 def test_every_part_is_valid_and_runs_alone_from_its_defaults(archive):
     assert validate_fmu(archive) == []
-    result = fmpy.simulate_fmu(archive)
+    result = fmpy.simulate_fmu(archive, fmi_type="CoSimulation")
     assert result["time"][-1] == 86400
     assert len(result.dtype.names) > 1
     assert all(np.isfinite(result[name]).all() for name in result.dtype.names)
@@ -89,6 +89,8 @@ def test_a_users_text_stays_text_in_xml_and_c(tmp_path):
 
     file = str(build_fmu(Wordy(), tmp_path / "wordy.fmu"))
     assert fmpy.read_model_description(file).modelVariables[0].description == AWKWARD
+    with zipfile.ZipFile(file) as members:
+        assert b"&lt;tag&gt; &amp;" in members.read("documentation/index.html")
     rig = Rig(Wordy(), initialise=False)
     with pytest.raises(Exception, match="fmi2ExitInitializationMode"):
         rig.initialise(size=-1)

@@ -1,0 +1,1 @@
+"""A scenario as FMUs, as one FMU, or as an SSP package."""
