@@ -1,4 +1,4 @@
-"""The reference plant's net electricity in kWh, by site, step and number of nodes.
+"""The reference plant's net electricity in kWh, by site, step, nodes and method.
 
 python benchmarks/convergence.py [WEATHER_FILE]...
 """
@@ -8,11 +8,19 @@ from pathlib import Path
 
 import cosim
 
+OPEN: dict[str, object] = {"store.closed_loop": False}
 CASES: dict[str, dict[str, object]] = {
     "As shipped: 300 s": {},
     **{f"{step} s": {"simulation.step": step} for step in (30, 900, 1800)},
     "40 trough nodes": {"collector.nodes": 40},
     "40 store layers": {"store.nodes": 40},
+    "Without `closed_loop`": OPEN,
+    "That, `iterative`": OPEN | {"simulation.method": "iterative"},
+    "That, `step_tolerance` 0.001": OPEN | {"simulation.step_tolerance": 1e-3},
+    **{
+        f"`jacobi`, {step} s": {"simulation.method": "jacobi", "simulation.step": step}
+        for step in (300, 60, 10)
+    },
 }
 
 

@@ -92,6 +92,8 @@ def shortcomings(scenario: Scenario, master: Master, duration: float) -> Iterato
 
 
 def _free(instance: Instance) -> None:
+    if instance.log.is_fatal:
+        return
     if instance.is_foreign:  # unloading crashes some, such as those that embed Python
         getattr(instance.fmu, f"fmi{instance.version}FreeInstance")(instance.fmu.component)
     else:

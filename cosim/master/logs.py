@@ -33,6 +33,11 @@ class Log:
         if status == 1 and message not in self.warnings and len(self.warnings) < MOST_MESSAGES:
             self.warnings.append(message)
 
+    @property
+    def is_fatal(self) -> bool:
+        """Then the standard allows no further call, not even to free the instance."""
+        return self._last_status == 4
+
     def fmi2_callbacks(self) -> Any:
         callbacks = fmi2.fmi2CallbackFunctions()
         callbacks.logger = _formatter()[0]

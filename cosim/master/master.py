@@ -177,7 +177,7 @@ def _room(count: int) -> Any:
 
 def _free_states(plan: native.Plan, instances: list[Instance]) -> None:
     for index, instance in enumerate(instances):
-        if state := plan.parts[index].state:
+        if (state := plan.parts[index].state) and not instance.log.is_fatal:
             free = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)
             pointer = ctypes.c_void_p(state)
             free(instance.address("FreeFMUState") or 0)(

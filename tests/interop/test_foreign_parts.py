@@ -78,7 +78,7 @@ def test_units_that_cannot_match_are_refused(modelica_fmus):
         "mass": {"type": str(modelica_fmus / "Mass_Damper.fmu")},
         "kettle": {"type": Kettle, "switched_on": True, "power": 1},
     }
-    with pytest.raises(cosim.InputError, match="it takes 'N', but kettle.heating gives 'W'"):
+    with pytest.raises(cosim.InputError, match=r"it takes 'N', but kettle\.heating gives 'W'"):
         cosim.load(system(parts, {"mass.f": "kettle.heating"}))
 
 
@@ -178,7 +178,8 @@ NESTED = """<SystemStructureDescription xmlns="http://ssp-standard.org/SSP1/Syst
       </Connections></System>
   </Elements>
   <Connections>
-    <Connection startElement="first one" startConnector="cooling" endElement="inner" endConnector="supply"/>
+    <Connection startElement="first one" startConnector="cooling"
+      endElement="inner" endConnector="supply"/>
   </Connections></System><DefaultExperiment startTime="100" stopTime="90100"/>
 </SystemStructureDescription>"""
 VALUES = """<ParameterSet><Parameters>

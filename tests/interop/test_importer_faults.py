@@ -78,7 +78,8 @@ def test_a_start_at_day_180_is_that_days_weather(plant):
     "address", ["file:/{}/resources", "file:///{}/resources", "file:///{}%20x", None]
 )
 def test_any_spelling_of_the_resource_path_will_do(plant, address):
-    fmu = plant(initialise=False).fmu
+    rig = plant(initialise=False)
+    fmu = rig.fmu
     where = address and address.format(fmu.unzipDirectory.lstrip("/")).encode()
     callbacks = ctypes.byref(fmi2.fmi2CallbackFunctions())
     instance = fmu.fmi2Instantiate(b"other", 1, fmu.guid.encode(), where, callbacks, 0, 0)
