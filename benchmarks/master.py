@@ -41,7 +41,7 @@ def ours(file: Path, steps: int) -> float:
 
 
 def fmpy_loop(file: Path, steps: int) -> float:
-    folder = fmpy.extract(str(file), file.with_suffix(""))
+    folder = fmpy.extract(str(file), tempfile.mkdtemp(dir=file.parent))
     ring = [instantiate_fmu(str(folder), fmpy.read_model_description(folder)) for _ in range(PARTS)]
     for fmu in ring:
         fmu.enterInitializationMode()
