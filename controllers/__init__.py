@@ -2,7 +2,21 @@
 
 from controllers.dispatch import Dispatcher
 from controllers.generator import GeneratorController
-from controllers.language import Mode, StateMachine
+from controllers.interpreter import Interpreted
+from controllers.language import StateMachine
+from controllers.modes import Mode
+from controllers.strategies import ConstantPinch, EveningShift, LoadFollowing, VariableFlow
 from controllers.threshold import ThresholdController
 
-__all__ = ["Dispatcher", "GeneratorController", "Mode", "StateMachine", "ThresholdController"]
+__all__ = [
+    "ConstantPinch",
+    "Dispatcher",
+    "EveningShift",
+    "GeneratorController",
+    "Interpreted",
+    "LoadFollowing",
+    "Mode",
+    "StateMachine",
+    "ThresholdController",
+    "VariableFlow",
+]

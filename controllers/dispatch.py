@@ -6,7 +6,7 @@ from controllers.declarations import band, charge_level, dwell_time, flag, thres
 from controllers.engine import EngineControl
 from controllers.field import FieldControl
 from controllers.generator import GeneratorController
-from controllers.language import Mode
+from controllers.modes import Mode
 from fmus import Input, Output, Parameter
 from fmus.maths import Expr, all_of, any_of, maximum, not_, where
 
@@ -83,7 +83,7 @@ class Dispatcher(GeneratorController, EngineControl, FieldControl):
         )
         engine_wanted = not_(any_of(battery_full, self.engine_tripped))
         uses = [
-            _Use(self.electricity_priority, engine_wanted, self.start_temperature),
+            _Use(self.electricity_priority, engine_wanted, self.engine_threshold()),
             _Use(self.hot_water_priority, self.hot_water_called, self.hot_water_temperature),
             _Use(self.cooling_priority, self.cooling_called, self.cooling_temperature),
             _Use(self.heating_priority, self.heating_called, self.heating_temperature),
@@ -93,8 +93,18 @@ class Dispatcher(GeneratorController, EngineControl, FieldControl):
 
         modes = self.hot_water, self.cooling, self.heating
         for mode, (start, stop) in zip(modes, guards, strict=True):
-            mode.transition("off", "on", when=all_of(start, self.supply == "normal"))
-            mode.transition("on", "off", when=any_of(stop, self.supply == "shedding"))
+            mode.transition(
+                "off",
+                "on",
+                when=all_of(start, self.supply == "normal"),
+                because="it calls, and the store has heat for its rank",
+            )
+            mode.transition(
+                "on",
+                "off",
+                when=any_of(stop, self.supply == "shedding"),
+                because="no call, too little heat for its rank, or a blackout",
+            )
         drawing = [mode.is_("on") for mode in modes]
         self.hot_water_enable, self.cooling_enable, self.heating_enable = drawing
         self.pump_speed = any_of(collecting, generating, *drawing)

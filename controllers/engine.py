@@ -1,7 +1,8 @@
 """When an engine runs, with a real plant's protection from short cycling."""
 
 from controllers.declarations import band, dwell_time, sensor, threshold
-from controllers.language import Mode, StateMachine
+from controllers.language import StateMachine
+from controllers.modes import Mode
 from fmus import Input, Output, Parameter
 from fmus.maths import Expr
 
@@ -27,10 +28,29 @@ class EngineControl(StateMachine):
 
     def run_engine(self, *, start: Expr, stop: Expr) -> Expr:
         """Set its outputs, and return whether it needs the pump."""
-        self.engine.transition("stopped", "running", when=start, after=self.min_rest_time)
+        self.engine.transition(
+            "stopped",
+            "running",
+            when=start,
+            after=self.min_rest_time,
+            because="the store is hot, and the engine rested and wanted",
+        )
         self.engine.transition("running", "stopped", when=self.engine_tripped)
-        self.engine.transition("running", "stopped", when=stop, after=self.min_run_time)
+        self.engine.transition(
+            "running",
+            "stopped",
+            when=stop,
+            after=self.min_run_time,
+            because="the store is spent, or the engine not wanted",
+        )
         self.engine_enable = self.engine.is_("running")
-        self.flow_set_point = self.working_fluid_flow
-        self.evaporating_set_point = self.evaporating_temperature
+        self.flow_set_point, self.evaporating_set_point = self.engine_set_points()
         return self.engine_enable
+
+    def engine_threshold(self) -> Expr:
+        """The store temperature at which the engine starts. A strategy may override it."""
+        return self.start_temperature
+
+    def engine_set_points(self) -> tuple[Expr, Expr]:
+        """The working fluid's flow and evaporating temperature. A strategy may override them."""
+        return self.working_fluid_flow, self.evaporating_temperature

@@ -1,7 +1,8 @@
 """When a collector field collects, rests and defocuses; after Orosz (2012), eqs. D.63–D.166."""
 
 from controllers.declarations import band, sensor, threshold
-from controllers.language import Mode, StateMachine
+from controllers.language import StateMachine
+from controllers.modes import Mode
 from fmus import Input, Output, Parameter
 from fmus.maths import Expr, all_of, not_
 

@@ -1,7 +1,8 @@
 """When a backup generator fills a battery."""
 
 from controllers.declarations import charge_level, dwell_time, flag
-from controllers.language import Mode, StateMachine
+from controllers.language import StateMachine
+from controllers.modes import Mode
 from fmus import Input, Output
 from fmus.maths import all_of, any_of
 

@@ -4,69 +4,59 @@ At the start of each step a machine reads its inputs, takes at most one transiti
 modes, and sets the outputs that then hold for the step.
 """
 
+import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
+from controllers.modes import ActiveMode, Mode, Transition
 from fmus import Component, DeclarationError, Output
-from fmus.declaration.component import declared
-from fmus.declaration.variables import Choice
-from fmus.maths import Expr, all_of, any_of, not_, where
+from fmus.declaration.component import declared, trace
+from fmus.maths import Expr, all_of, any_of, clip, floor, not_, where
 
-_CLOCK_SLACK = 1e-6  # s: sums of steps such as 0.1 fall just short of a round dwell time
-
-
-class Mode(Output):
-    """A set of states, of which one is active; the first at the start. It is also an output.
-
-    A machine may have several modes, which run side by side.
-    """
-
-    def __init__(self, description: str, *states: str) -> None:
-        if len(set(states)) != len(states) or len(states) < 2:
-            raise DeclarationError(f"the mode '{description}' needs two or more distinct states")
-        super().__init__(states, description)
-
-
-class ActiveMode(Choice):
-    """What a Mode reads as inside `logic`. Give it its transitions, then read it."""
-
-    def __init__(self, machine: Component, mode: Mode) -> None:
-        self._before, self._dwelt = machine.memory(start=1), machine.memory(start=0)
-        super().__init__(mode.options, None)
-        self._name, self._step_size = mode.name, machine.step_size
-        self._transitions: list[tuple[Expr, int]] = []
-
-    def transition(
-        self, source: str | tuple[str, ...], target: str, *, when: Expr = True, after: Expr = 0
-    ) -> None:
-        """Go from `source` to `target` if `when` holds, once `source` has lasted `after` seconds.
-
-        Of several transitions that could fire, the one written first does.
-        """
-        if self._number is not None:
-            raise DeclarationError(f"'{self._name}' was already read; write its transitions first")
-        sources = [source] if isinstance(source, str) else source
-        there = any_of(*(self._before.value == self.position(state) for state in sources))
-        ready = self._dwelt.value + _CLOCK_SLACK >= after
-        self._transitions.append((all_of(there, ready, when), self.position(target)))
-
-    def number(self) -> Expr:
-        if self._number is None:
-            self._number, dwelt = self._before.value, self._dwelt.value
-            for fires, target in reversed(self._transitions):
-                self._number, dwelt = where(fires, target, self._number), where(fires, 0, dwelt)
-            self._before.next, self._dwelt.next = self._number, dwelt + self._step_size
-        return self._number
+DAY = 86400.0
 
 
 class StateMachine(Component):
-    """Declare parameters, inputs, outputs and modes as class attributes, and write `logic`."""
+    """Declare parameters, inputs, outputs and modes as class attributes, and write `logic`.
+
+    A class that has logic is checked as it is defined.
+    """
+
+    sample_time: ClassVar[float | None] = None
+    """Seconds between its steps, if not the master's."""
 
     _is_discrete = True
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.logic is not StateMachine.logic:
+            try:
+                trace(cls())
+            except DeclarationError as error:
+                if not isinstance(error.__cause__, NameError):  # it may be defined further down
+                    raise
 
     def logic(self) -> None:
         """Give each mode its transitions, and assign the outputs."""
         raise DeclarationError(f"{type(self).__name__} has no logic; define logic(self)")
+
+    def transitions(self) -> dict[str, list[Transition]]:
+        """Each mode's, in the order written."""
+        return trace(self).notes
+
+    def diagram(self) -> str:
+        """The modes and their transitions, in Mermaid."""
+        lines = ["stateDiagram-v2"]
+        for name, transitions in self.transitions().items():
+            states = declared(self, Mode)[name].options
+            ids = {state: f"{name}_{number}" for number, state in enumerate(states, start=1)}
+            lines += [f"    state {name} {{", *(f'        state "{s}" as {ids[s]}' for s in states)]
+            lines.append(f"        [*] --> {ids[states[0]]}")
+            for sources, target, guard in transitions:
+                label = re.sub(r"[^\w ,.()=+*/-]", lambda mark: f"#{ord(mark[0])};", guard)
+                lines += [f"        {ids[source]} --> {ids[target]}: {label}" for source in sources]
+            lines.append("    }")
+        return "\n".join(lines) + "\n"
 
     def hysteresis(self, signal: Expr, *, on: Expr, off: Expr) -> Expr:
         """True from when `signal` rises above `on` until it falls below `off`. It starts false."""
@@ -85,6 +75,53 @@ class StateMachine(Component):
         trend = where(elapsed.value > 0, (signal - before.value) / elapsed.value, 0)
         return signal + trend * self.step_size / 2
 
+    def timer(self, condition: Expr) -> Expr:
+        """The seconds for which `condition` has held without a break; 0 in its first step."""
+        held = self.memory(start=0)
+        held.next = where(condition, held.value + self.step_size, 0)
+        return where(condition, held.value, 0)
+
+    def pi(
+        self,
+        error: Expr,
+        *,
+        gain: Expr,
+        integral_time: Expr,
+        low: Expr,
+        high: Expr,
+        start: Expr = 0,
+        when: Expr = True,
+    ) -> Expr:
+        """gain × (error + ∫ error dt / integral_time) + start, within `low` and `high`.
+
+        The integral never pushes the output past a limit, so it cannot wind up. Unless `when`
+        holds, the error counts as zero and the integral keeps its value.
+        """
+        integral, proportional = self.memory(start=start), where(when, gain * error, 0)
+        wanted = integral.value + proportional * self.step_size / integral_time
+        most = clip(high - proportional, integral.value, high)
+        least = clip(low - proportional, low, integral.value)
+        integral.next = clip(wanted, least, most)
+        return clip(proportional + integral.next, low, high)
+
+    @property
+    def time_of_day(self) -> Expr:
+        """Seconds since midnight, in local standard time."""
+        return self.time - DAY * floor((self.time + 0.5e-3) / DAY)
+
+    def between(self, start: Expr, end: Expr) -> Expr:
+        """Daily, from `start` until `end`, which may be past midnight: "18:00", or seconds."""
+        start, end, now = _seconds(start), _seconds(end), self.time_of_day + 0.5e-3
+        return where(start <= end, all_of(start <= now, now < end), any_of(start <= now, now < end))
+
+    def schedule(self, values: Mapping[str, Expr]) -> Expr:
+        """Daily, the value whose time came last: `{"06:00": 1, "18:00": 0.5}`."""
+        times = sorted(values, key=_seconds)
+        value = values[times[-1]]
+        for time in times:
+            value = where(self.time_of_day + 0.5e-3 >= _seconds(time), values[time], value)
+        return value
+
     def set_by_state(self, mode: ActiveMode, table: Mapping[str, Mapping[str, Any]]) -> None:
         """Assign outputs from a table of state → output → value. Every state gives every one."""
         outputs = list(dict.fromkeys(name for row in table.values() for name in row))
@@ -100,4 +137,16 @@ class StateMachine(Component):
         self._values.update(modes)
         self.logic()
         for name, mode in modes.items():
+            mode.check_reachable()
             setattr(self, name, mode)
+            setattr(self, f"{name}_transition", mode.fired)
+            self._tracing().notes[name] = mode.transitions
+
+
+def _seconds(clock: Expr) -> Expr:
+    if not isinstance(clock, str):
+        return clock
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)|24:00", clock)
+    if not match:
+        raise DeclarationError(f'{clock!r} is no time of day; write it like "18:30"')
+    return 3600.0 * int(match[1] or 24) + 60 * int(match[2] or 0)

@@ -12,10 +12,7 @@ class ThresholdController(EngineControl, FieldControl):
     pump_speed = Output("1", "Share of the loop pump's full speed")
 
     def logic(self) -> None:
-        store = self.midstep(self.store_temperature)
+        store, level = self.midstep(self.store_temperature), self.engine_threshold()
         collecting = self.run_field(sunny=self.beam_is_strong())
-        generating = self.run_engine(
-            start=store > self.start_temperature,
-            stop=store < self.start_temperature - self.start_band,
-        )
+        generating = self.run_engine(start=store > level, stop=store < level - self.start_band)
         self.pump_speed = any_of(collecting, generating)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from cosim.errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from cosim.bench.compare import compare
     from cosim.export.files import export_fmus
     from cosim.results.result import Result, load_result
     from cosim.scenario.loading import Scenario, load
@@ -23,6 +24,7 @@ __all__ = [
     "RunError",
     "Scenario",
     "Simulation",
+    "compare",
     "export_fmus",
     "load",
     "load_result",
@@ -33,6 +35,7 @@ _HOMES = {
     "Result": "results.result",
     "Scenario": "scenario.loading",
     "Simulation": "simulation",
+    "compare": "bench.compare",
     "export_fmus": "export.files",
     "load": "scenario.loading",
     "load_result": "results.result",

@@ -48,6 +48,10 @@ WeatherName = Annotated[
     str | None, typer.Option(metavar="W", help="A weather file; greensboro, miami or sand-point.")
 ]
 Step = Annotated[str | None, typer.Option(metavar="SECONDS", help="Up to 3600.")]
+Start = Annotated[str | None, typer.Option(metavar="MM-DD", help="The first day.")]
+Days = Annotated[int | None, typer.Option(metavar="N", help="How many days to run.")]
+_CONTROLLERS = "A name like constant-pinch, FILE.py:OBJECT or FILE.fmu."
+Controller = Annotated[str | None, typer.Option(metavar="C", help=_CONTROLLERS)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what was written before.")]
 
@@ -77,8 +81,9 @@ def run(
     weather: WeatherName = None,
     settings: Settings = None,
     step: Step = None,
-    start: Annotated[str | None, typer.Option(metavar="MM-DD", help="The first day.")] = None,
-    days: Annotated[int | None, typer.Option(metavar="N", help="How many days to run.")] = None,
+    start: Start = None,
+    days: Days = None,
+    controller: Controller = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save the summary and the time series here.")
     ] = None,
@@ -97,7 +102,13 @@ def run(
         overrides.setdefault("simulation.record_interval", "86400")  # nobody will see the series
     with _stdout_to_stderr(), _progress() as show:
         loaded = cosim.load(
-            scenario, weather=weather, overrides=overrides, step=step, start=start, days=days
+            scenario,
+            weather=weather,
+            overrides=overrides,
+            step=step,
+            start=start,
+            days=days,
+            controller=controller,
         )
         with cosim.Simulation(loaded) as simulation:
             try:
@@ -112,6 +123,52 @@ def run(
     _print(result.summary, run_report(loaded.name, result.summary), as_json)
     if out:
         _say(f"Saved in {out}")
+
+
+@app.command()
+def compare(
+    controller: Annotated[
+        list[str], typer.Option(metavar="C", help=f"{_CONTROLLERS} Repeat it, the baseline first.")
+    ],
+    scenario: ScenarioName = "reference",
+    weather: Annotated[list[str] | None, typer.Option(metavar="W", help="Repeatable.")] = None,
+    settings: Settings = None,
+    step: Step = None,
+    start: Start = None,
+    days: Days = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run several controllers over several years of weather, and tabulate the differences."""
+    from cosim.results.tables import comparison_report
+
+    changes: dict[str, Any] = {
+        "overrides": _overrides(settings),
+        "step": step,
+        "start": start,
+        "days": days,
+    }
+    with _stdout_to_stderr(), _progress() as show:
+        table = cosim.compare(
+            scenario, controllers=controller, weather=weather or (), progress=show, **changes
+        )
+    runs = json.loads(table.reset_index().to_json(orient="records", double_precision=15))
+    _print({"runs": runs, "warnings": []}, comparison_report(table), as_json)
+
+
+@app.command()
+def diagram(
+    controller: Annotated[
+        str, typer.Argument(metavar="CONTROLLER", help="A name, or FILE.py:Class.")
+    ],
+) -> None:
+    """Draw a state machine, in Mermaid."""
+    from controllers import StateMachine
+    from cosim.scenario.controller import SHORT_NAMES
+
+    _, cls = _find_type(SHORT_NAMES.get(controller, controller))
+    if not issubclass(cls, StateMachine):
+        raise InputError(f"{controller} is no state machine, so it has no diagram; name one")
+    print(cls().diagram(), end="")
 
 
 @app.command()
@@ -146,11 +203,18 @@ def export(
     weather: WeatherName = None,
     settings: Settings = None,
     step: Step = None,
+    controller: Controller = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write each part as an FMU, or the whole plant as one FMU or an SSP package."""
     with _stdout_to_stderr():
-        loaded = cosim.load(scenario, weather=weather, overrides=_overrides(settings), step=step)
+        loaded = cosim.load(
+            scenario,
+            weather=weather,
+            overrides=_overrides(settings),
+            step=step,
+            controller=controller,
+        )
         files = cosim.export_fmus(
             loaded,
             out,
@@ -190,17 +254,13 @@ def parts(
     from rich.markdown import Markdown
 
     from cosim.reference import full_reference, part_reference
-    from cosim.scenario.parts import PART_TYPES, find_type
-    from fmus import SettingError
+    from cosim.scenario.parts import PART_TYPES
 
     if type_name is None and not every:
         for name, cls in PART_TYPES.items():
             print(f"{name:22}{(cls.__doc__ or '').splitlines()[0]}")
         return
-    try:
-        page = part_reference(*find_type(type_name, Path.cwd())) if type_name else full_reference()
-    except SettingError as error:
-        raise InputError(str(error)) from None
+    page = part_reference(*_find_type(type_name)) if type_name else full_reference()
     if sys.stdout.isatty():
         Console().print(Markdown(page))
     else:
@@ -227,6 +287,16 @@ def main() -> NoReturn:
         if not hasattr(error, "format_message"):  # typer keeps its usage errors' class private
             raise
         _fail(f"{error.format_message().rstrip('.')}; see heliocosim --help", 2)
+
+
+def _find_type(name: str) -> Any:
+    from cosim.scenario.parts import find_type
+    from fmus import SettingError
+
+    try:
+        return find_type(name, Path.cwd())
+    except SettingError as error:
+        raise InputError(str(error)) from None
 
 
 def _overrides(settings: list[str] | None) -> dict[str, object]:

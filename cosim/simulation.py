@@ -1,32 +1,37 @@
 """Run a scenario, all at once or a piece at a time."""
 
+import copy
+import inspect
 import math
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
+from cosim.bench.logbook import Logbook
+from cosim.bench.trials import Trials, forecast_error
 from cosim.errors import InputError, RunError
-from cosim.master.assembly import assemble, initialise, shortcomings
-from cosim.master.master import PartError
+from cosim.master.assembly import shortcomings, started_master
+from cosim.master.feed import Feed, dim
+from cosim.master.master import Master, MasterState, PartError
 from cosim.results import periodic, summary
-from cosim.results.recorder import Recorder
+from cosim.results.recorder import Recorder, choose_stride
 from cosim.results.result import FORMAT_VERSION, Result
 from cosim.scenario.document import Source
 from cosim.scenario.end import End
 from cosim.scenario.loading import Scenario, load
 from cosim.scenario.wiring import WEATHER_SIGNALS
-from fmus import Output
+from fmus import Consumption, Generation, Input, Output, SettingError
 from fmus.declaration.component import scalars
-from fmus.errors import suggest
-from weather.sun import DAY, Array
+from fmus.declaration.variables import Variable
+from fmus.errors import blame, suggest
+from weather.sun import DAY
+from weather.table import JOULES_PER_KWH
 
-MOST_STEPS = 100_000_000
-MOST_RECORDED_VALUES = 250_000_000
-"""2 GB."""
-
-_MOST_VALUES_UNASKED = 64_000_000
 _CHUNK = 2048
 
 
@@ -34,6 +39,16 @@ def run(scenario: Scenario | Source = "reference", **changes: Any) -> Result:
     """Simulate a scenario to its end. The keywords are those of `load`."""
     with Simulation(scenario, **changes) as simulation:
         return simulation.run()
+
+
+@dataclass(frozen=True, repr=False)
+class Snapshot:
+    """A moment of a simulation, with its results so far. It can be restored any number of times."""
+
+    time: float
+    _scenario: Scenario
+    _master: MasterState
+    _rest: dict[str, Any]
 
 
 class Simulation:
@@ -46,32 +61,38 @@ class Simulation:
         if isinstance(scenario, Scenario) and changes:
             raise InputError(f"{', '.join(changes)}: a loaded scenario is fixed; pass this to load")
         self.scenario = scenario if isinstance(scenario, Scenario) else load(scenario, **changes)
-        self._timing = timing = self.scenario._timing
-        self._weather = self.scenario._weather.load()
-        for source in self.scenario._wiring.signals.values():
-            if source.part == "weather" and source.name in self._weather.defects:
-                raise InputError(self._weather.defects[source.name])
-        self._notices = list(self._weather.notices)
-        self._start = timing.first_time(self._weather)
-        whole = periodic.MOST_DAYS if timing.until_periodic else round(self._weather.period / DAY)
-        duration = timing.days * DAY if timing.days else timing.duration or whole * DAY
-        days, self._end = math.ceil(duration / DAY), self._start + duration
-        self._steps = max(math.ceil(duration / timing.step - 1e-6), 1)
-        if self._steps > MOST_STEPS:
-            raise InputError(
-                f"{self.scenario.name}: {self._steps:,} steps are beyond the limit of "
-                f"{MOST_STEPS:,}; take longer steps or fewer days"
-            )
-        outputs = self._outputs()
-        stride = self._stride(len(outputs))
+        self._timing = self.scenario._timing
+        self._feed = feed = Feed(self.scenario)
+        self._steps = feed.steps
+        self._notices = [*feed.weather.notices, *feed.disturbances.notices]
+        parts = self.scenario.parts.items()
+        width = len(WEATHER_SIGNALS) + sum(len(scalars(part, Output)) for _, part in parts)
+        stride = choose_stride(self.scenario.name, self._timing, feed.steps, width, self._notices)
 
-        self._master = assemble(self.scenario)
-        self._notices += shortcomings(self.scenario, self._master, duration)
-        initialise(self._master, self.scenario, (self._start, self._end), self._sample(0, 1)[0])
-        columns = {end: outputs[end] for end in self._master.columns}
+        self._master = started_master(self.scenario, feed)
+        self._notices += shortcomings(self.scenario, self._master)
+        signals, days = self._master.signals, math.ceil(feed.duration / DAY)
         self._recorder = Recorder(
-            columns, self._master.signals, self._start, self._steps, days, stride
+            signals.outputs, signals.row, feed.start, feed.steps, days, stride
         )
+        self._logbook = Logbook(self.scenario, signals.outputs)
+        self._outputs = {
+            str(end): (signals.places[end], each) for end, each in signals.outputs.items()
+        }
+        self._inputs = {
+            f"{name}.{key}": (End(name, key), each)
+            for name, part in parts
+            for key, each in scalars(part, Input).items()
+        }
+        self._electric = np.array(
+            [
+                isinstance(o, Generation) - isinstance(o, Consumption)
+                for o in signals.outputs.values()
+            ]
+        )
+        self._supervisor = self.scenario._supervisor and self.scenario._supervisor.create()
+        self._trials: dict[tuple[float, int], Trials] = {}
+        self._moment = object()  # a new one whenever the plant changes
         self._cycle: int | None = None
         self._failure: RunError | None = None
         self._stepping_seconds = 0.0
@@ -79,35 +100,84 @@ class Simulation:
     @property
     def time(self) -> float:
         """Seconds since the weather's first midnight, in local standard time."""
-        return float(self._times(self._recorder.steps, 0)[0])
+        return float(self._feed.times(self._recorder.steps, 0)[0])
 
     @property
     def finished(self) -> bool:
         return self._recorder.steps == self._steps
 
+    @property
+    def net_electricity(self) -> float:
+        """So far, in kWh."""
+        integrals = self._recorder.integrals[: self._recorder.days]
+        return float((integrals @ self._electric).sum()) / JOULES_PER_KWH
+
     def read(self, name: str) -> float | bool | str:
         """The present value of an output or a weather signal, such as "store.top_temperature"."""
-        for (end, output), value in zip(
-            self._recorder.columns.items(), self._master.signals, strict=True
-        ):
-            if str(end) == name:
-                if output.options:
-                    return output.options[int(value) - 1]
-                return bool(value) if output.type == "Boolean" else float(value)
-        raise InputError(
-            f"no output is '{name}'; {suggest(name, map(str, self._recorder.columns))}"
-        )
+        if name not in self._outputs:
+            raise InputError(f"no output is '{name}'; {suggest(name, self._outputs)}")
+        place, output = self._outputs[name]
+        value = self._master.signals.row[place]
+        if output.options:
+            return output.options[int(value) - 1]
+        return bool(value) if output.type == "Boolean" else float(value)
+
+    def override(self, name: str, value: object) -> None:
+        """From the next step, hold an input such as "pump.speed" at `value`; None releases it.
+
+        An output's name stands for all the inputs that it feeds.
+        """
+        self._check_open()
+        self._override_in(self._master, name, value)
+        self._moment = object()
+
+    def snapshot(self) -> Snapshot:
+        self._check_open()
+        if self._failure:
+            raise self._failure
+        return Snapshot(self.time, self.scenario, self._master.save(), _copied(vars(self)))
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go to a snapshot of any simulation of this loaded scenario, even after a failure."""
+        self._check_open()
+        if snapshot._scenario is not self.scenario:
+            raise InputError(
+                "that snapshot is of another scenario; load once, and share the result"
+            )
+        self._master.restore(snapshot._master)
+        vars(self).update(_copied(snapshot._rest), _failure=None, _moment=object())
+        self._recorder.detach()
+
+    def forecast(self, horizon: float, *, error: float = 0.0, seed: int = 0) -> pd.DataFrame:
+        """The weather of each step in the next `horizon` seconds, without any disturbances.
+
+        `error` is the relative spread of the beam a day ahead; 0 is a perfect forecast.
+        """
+        feed = self._feed
+        if not 0 < horizon <= 1e6 * feed.step:
+            raise InputError(
+                f"forecast: a horizon of {horizon} s will not do; give 1 to a million steps"
+            )
+        edges = self.time + feed.step * np.arange(math.ceil(horizon / feed.step) + 1)
+        signals = feed.weather.sample(edges)
+        dim(signals, forecast_error(self.time, error, seed)(edges))
+        return pd.DataFrame(signals, feed.weather.stamps(edges[1:]))[list(WEATHER_SIGNALS)]
+
+    def trials(self, *, error: float = 0.0, seed: int = 0) -> Trials:
+        """A copy of the plant that tries plans from the present moment, under that forecast."""
+        if (error, seed) not in self._trials:
+            self._trials[error, seed] = Trials(self, error, seed)
+        return self._trials[error, seed]
 
     def step(self, count: int = 1) -> None:
         """Take `count` steps, or as many as are left."""
         if self._failure:
             raise self._failure
-        if not self._master.close.alive:
-            raise RunError("this simulation is closed; start a new one")
+        self._check_open()
         began = time.perf_counter()
         goal = self._recorder.steps + count
         while (left := min(goal, self._steps) - self._recorder.steps) > 0:
-            self._advance(min(left, _CHUNK))
+            self._advance(min(left, _CHUNK, self._supervise()))
         self._stepping_seconds += time.perf_counter() - began
 
     def run(self, progress: Callable[[float], object] | None = None) -> Result:
@@ -124,22 +194,23 @@ class Simulation:
 
     def result(self) -> Result:
         """What has been simulated so far. For a day that has settled, the totals are that day's."""
-        recorder, weather = self._recorder, self._weather
+        recorder, weather, start = self._recorder, self._feed.weather, self._feed.start
         days = slice(recorder.days - (self._cycle or recorder.days), recorder.days)
         data = {
             "format_version": FORMAT_VERSION,
             **summary.figures(recorder, self.scenario._wiring.crossings, days, bool(self._cycle)),
+            **self._logbook.figures(weather),
             "days": recorder.days,
             "steps": recorder.steps,
             "stepping_seconds": self._stepping_seconds,
             "master": self._master.effort,
-            "monthly": summary.totals_by_period(recorder, weather, self._start, "%Y-%m"),
+            "monthly": summary.totals_by_period(recorder, weather, start, "%Y-%m"),
         }
         if self._timing.until_periodic:
             data["periodic"] = {
                 "converged": bool(self._cycle),
                 "cycle_days": self._cycle,
-                "daily": summary.totals_by_period(recorder, weather, self._start, "%Y-%m-%d"),
+                "daily": summary.totals_by_period(recorder, weather, start, "%Y-%m-%d"),
             }
         if not data["part_balance_errors"]:
             ends = zip(recorder.columns, recorder.latest.tolist(), strict=True)
@@ -150,14 +221,16 @@ class Simulation:
         data["warnings"] = [
             *self._notices,
             *summary.warnings(recorder, data),
-            *(f"{name}: {message}" for name, instance in logs for message in instance.log.warnings),
+            *(f"{name}: {message}" for name, each in logs for message in each.log.warnings),
         ]
         data |= {"scenario": self.scenario.resolved(), **summary.provenance(weather)}
         series = recorder.series()
         series.index = weather.stamps(series.index.to_numpy())
-        return Result(data, series)
+        return Result(data, series, self._logbook.transitions(weather))
 
     def close(self) -> None:
+        for trials in self._trials.values():
+            trials.close()
         if self._master.close.alive and not self._failure:
             self._master.terminate()
         self._master.close()
@@ -168,24 +241,69 @@ class Simulation:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _check_open(self) -> None:
+        if not self._master.close.alive:
+            raise RunError("this simulation is closed; start a new one")
+
+    def _variable(self, name: str) -> Variable:
+        if found := self._inputs.get(name) or self._outputs.get(name):
+            return found[1]
+        raise InputError(f"no signal is '{name}'; {suggest(name, [*self._inputs, *self._outputs])}")
+
+    def _override_in(self, master: Master, name: str, value: object) -> None:
+        self._variable(name)
+        links = self.scenario._wiring.signals
+        names = (
+            [name] if name in self._inputs else [str(to) for to in links if str(links[to]) == name]
+        )
+        if not names:
+            raise InputError(f"{name} feeds no input, so there is nothing to override")
+        for target, variable in map(self._inputs.__getitem__, names):
+            try:
+                number = None if value is None else variable.number(variable.read(value))
+            except SettingError as error:
+                raise InputError(f"{name}: {error}") from None
+            default = self.scenario.parts[target.part].settings[variable.name]
+            master.override(target, number, variable.number(default))
+
+    def _supervise(self) -> int:
+        """Let a supervisor decide, if it is due. Returns the steps until it next is."""
+        if not self._supervisor:
+            return _CHUNK
+        every = max(round(getattr(self._supervisor, "sample_time", 0) / self._feed.step), 1)
+        if self._recorder.steps % every == 0:
+            try:
+                self._supervisor.supervise(self)
+            except Exception as error:
+                file = Path(inspect.getfile(self._supervisor.supervise))
+                raise self._fail("the supervisor", self.time, blame(error, file)) from error
+        return every - self._recorder.steps % every
+
+    def _fail(self, who: str, time: float, cause: str) -> RunError:
+        when = f"{self._feed.weather.stamps(np.array([time]))[0]:%m-%d %H:%M:%S} ({time:.10g} s)"
+        self._failure = RunError(f"{who} failed in the step from {when}: {cause}")
+        return self._failure
+
     def _advance(self, count: int) -> None:
-        recorder, per_day = self._recorder, round(DAY / self._timing.step)
+        recorder, feed, per_day = self._recorder, self._feed, round(DAY / self._timing.step)
         if self._timing.until_periodic:
             count = min(count, per_day - recorder.steps % per_day)
-        times, rows = self._times(recorder.steps, count), recorder.buffer(count)
-        weather = self._sample(recorder.steps, count)
+        times, rows = feed.times(recorder.steps, count), recorder.buffer(count)
+        weather = feed.rows(recorder.steps, count, self._master.signals.slow_rates)
         self._failure = RunError("this simulation was interrupted within a step; start a new one")
+        self._moment = object()
         try:
             self._master.advance(times, weather, rows)
+            self._failure = None
         except PartError as error:
-            done = error.steps_done
-            recorder.commit(times[: done + 1], rows[:done])
-            when = f"{self._weather.stamps(np.array([error.time]))[0]:%m-%d %H:%M:%S}"
-            when += f" ({error.time:.10g} s)"
-            self._failure = RunError(f"{error.part} failed in the step from {when}: {error}")
-            raise self._failure from None
-        recorder.commit(times, rows)
-        self._failure = None
+            times, rows = times[: error.steps_done + 1], rows[: error.steps_done]
+            raise self._fail(error.part, error.time, str(error)) from error.__cause__
+        except KeyboardInterrupt:
+            rows = rows[:0]
+            raise
+        finally:
+            self._logbook.watch(times, rows)
+            recorder.commit(times, rows)
 
         if self._timing.until_periodic and recorder.steps % per_day == 0:
             self._cycle = periodic.cycle_length(recorder)
@@ -196,50 +314,13 @@ class Simulation:
                     f"the day did not settle in {recorder.days} days; the totals are for them all"
                 )
 
-    def _times(self, first_step: int, count: int) -> Array:
-        """The last step of a run is shortened to end at midnight."""
-        steps = np.arange(first_step, first_step + count + 1)
-        times = self._start + self._timing.step * steps
-        return np.where(times > self._end - 1e-6 * self._timing.step, self._end, times)
 
-    def _sample(self, first_step: int, count: int) -> Array:
-        """A row for each step: its weather, and then that of each longer step that it lies in."""
-        blocks = []
-        for rate in (1, *self._master.slow_rates):
-            own_steps = np.arange(first_step, first_step + count) // rate
-            edges = self._times(own_steps[0] * rate, (own_steps[-1] + 1 - own_steps[0]) * rate)[
-                ::rate
-            ]
-            signals = self._weather.sample(edges)
-            block = np.column_stack([signals[name] for name in WEATHER_SIGNALS])
-            blocks.append(block if rate == 1 else block[own_steps - own_steps[0]])
-        return np.hstack(blocks) if blocks[1:] else blocks[0]
-
-    def _outputs(self) -> dict[End, Output]:
-        return {End("weather", name): each for name, each in WEATHER_SIGNALS.items()} | {
-            End(name, scalar): output
-            for name, part in self.scenario.parts.items()
-            for scalar, output in scalars(part, Output).items()
-        }
-
-    def _stride(self, width: int) -> int:
-        """Steps to a row of the series."""
-        step, asked = self._timing.step, self._timing.record_interval
-        if asked is None:
-            intervals = (step, 60, 300, 900, 3600, DAY)
-            strides = [max(round(interval / step), 1) for interval in intervals]
-            fitting = (s for s in strides if self._steps / s * width <= _MOST_VALUES_UNASKED)
-            stride = next(fitting, strides[-1])
-            if stride > 1:
-                self._notices.append(
-                    f"the series has a row every {stride * step:g} s to save memory; totals are "
-                    "from every step (see simulation.record_interval)"
-                )
-        else:
-            stride = max(round(asked / step), 1)
-        if self._steps / stride * width > MOST_RECORDED_VALUES:
-            raise InputError(
-                f"{self.scenario.name}: the series would pass the limit of "
-                f"{MOST_RECORDED_VALUES:,} values; set a longer simulation.record_interval"
-            )
-        return stride
+def _copied(state: dict[str, Any]) -> dict[str, Any]:
+    """What a snapshot keeps beside the master's state."""
+    return {
+        "_recorder": state["_recorder"].copy(),
+        "_logbook": state["_logbook"].copy(),
+        "_supervisor": copy.deepcopy(state["_supervisor"]),
+        "_notices": list(state["_notices"]),
+        **{name: state[name] for name in ("_steps", "_cycle")},
+    }

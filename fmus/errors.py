@@ -48,4 +48,6 @@ def blame(error: BaseException, file: Path) -> str:
         cause = "a signal has no truth value yet; use where, all_of, any_of, minimum or maximum"
     else:
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    if cause.startswith(str(file)):  # a class that was checked as it was defined
+        return cause
     return f"{file}, line {lines[-1]}: {cause}" if lines else f"{file}: {cause}"

@@ -11,7 +11,6 @@ from casadi import asin as arcsin
 from casadi import atan2 as arctan2
 from casadi import cos, exp, floor, log, sin, sqrt, tan, tanh
 from casadi import fabs as absolute
-from casadi import logic_not as not_
 
 __all__ = [
     "Expr",
@@ -72,9 +71,18 @@ def mean(values: Sequence[Expr]) -> Expr:
     return sum(values) * (1 / len(values))
 
 
+def not_(condition: Expr) -> Expr:
+    return casadi.logic_not(_number(condition))
+
+
 def all_of(*conditions: Expr) -> Expr:
-    return reduce(casadi.logic_and, conditions)
+    return reduce(casadi.logic_and, map(_number, conditions))
 
 
 def any_of(*conditions: Expr) -> Expr:
-    return reduce(casadi.logic_or, conditions)
+    return reduce(casadi.logic_or, map(_number, conditions))
+
+
+def _number(condition: Expr) -> Expr:
+    """CasADi takes no NumPy Booleans."""
+    return condition if isinstance(condition, casadi.SX) else float(condition)

@@ -14,6 +14,7 @@ from cosim.master.assembly import building
 from cosim.publishing import publishing
 from cosim.scenario.document import Source
 from cosim.scenario.loading import Scenario, load
+from cosim.scenario.python_part import PythonPart
 from cosim.simulation import Simulation
 from fmus import Component, build_fmu
 from fmus.export.interface import Experiment
@@ -40,6 +41,14 @@ def export_fmus(
     outside = [outside] if isinstance(outside, str) else outside
     if outside and not plant:
         raise InputError("outside: only plant.fmu has an outside; add --plant")
+    for name, part in scenario.parts.items():
+        is_python = isinstance(part, PythonPart) or (name == "controller" and scenario._supervisor)
+        if is_python and name not in outside:
+            raise InputError(
+                f"{name} runs in Python, so it cannot be exported; write it as a StateMachine"
+            )
+    if (plant or ssp) and scenario._document.table("disturbances"):
+        raise scenario._document.error(("disturbances",), "they cannot be exported; remove them")
     if plant:
         check_plant(scenario, outside)
     names = ["plant.fmu"] * plant + ["plant.ssp"] * ssp or [
@@ -47,14 +56,14 @@ def export_fmus(
     ]
     with publishing(Path(folder), names, overwrite) as staging:
         with Simulation(scenario) as trial:  # refuses what an importer would refuse
-            experiment = Experiment(trial._start, trial._end, scenario._timing.step)
+            experiment = Experiment(trial._feed.start, trial._feed.end, scenario._timing.step)
 
         def weather(*, ahead: bool) -> dict[str, Component]:
             if all(source.part != "weather" for source in scenario._wiring.signals.values()):
                 return {}
             return {
                 "weather": SiteWeather(
-                    weather=trial._weather, first_step=experiment.step, ahead=ahead
+                    weather=trial._feed.weather, first_step=experiment.step, ahead=ahead
                 )
             }
 

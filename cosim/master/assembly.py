@@ -10,14 +10,20 @@ from typing import Any
 
 from cosim.errors import InputError, RunError
 from cosim.foreign.fmu import ForeignFmu
+from cosim.master.feed import Feed
 from cosim.master.instance import Instance
-from cosim.master.master import Master, PartError
+from cosim.master.master import AnyInstance, Master, PartError
 from cosim.master.native import loop_library
 from cosim.master.order import Schedule, schedule
+from cosim.master.python_instance import PythonInstance
+from cosim.master.signals import Signals
+from cosim.scenario.end import End
 from cosim.scenario.loading import Scenario
-from fmus import BuildError, Component, DeclarationError, SettingError
+from cosim.scenario.python_part import PythonPart
+from cosim.scenario.wiring import WEATHER_SIGNALS
+from fmus import BuildError, Component, DeclarationError, Output, SettingError
+from fmus.declaration.component import scalars
 from fmus.export.build import start_values, unpacked_fmu
-from weather.sun import Array
 
 
 @contextmanager
@@ -34,61 +40,92 @@ def building() -> Iterator[ThreadPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
-def assemble(scenario: Scenario) -> Master:
-    links, timing = scenario._wiring.signals, scenario._timing
-    plan = schedule(scenario.parts, links, timing.method == "jacobi")
+def started_master(scenario: Scenario, feed: Feed, *, is_copy: bool = False) -> Master:
+    """Built, wired and initialised. A copy shares no Python controller with the caller."""
+    timing = scenario._timing
+    plan = schedule(scenario.parts, scenario._wiring.signals, timing.method == "jacobi")
     with ExitStack() as resources:
-
-        def folder_of(part: Component) -> Path:
-            if not isinstance(part, ForeignFmu):
-                return unpacked_fmu(part)
-            # A copy each, for FMUs that write to their folder or allow only one instance.
-            folder = tempfile.TemporaryDirectory(prefix="heliocosim-", ignore_cleanup_errors=True)
-            return part.archive.extract(Path(resources.enter_context(folder)))
-
-        with building() as pool:
-            loop = pool.submit(loop_library)
-            folders = list(pool.map(folder_of, (scenario.parts[name] for name in plan.order)))
-            loop.result()
-        instances = {}
-        for name, folder in zip(plan.order, folders, strict=True):
-            is_foreign = isinstance(scenario.parts[name], ForeignFmu)
-            instances[name] = Instance(name, folder, is_foreign=is_foreign)
-            resources.callback(_free, instances[name])
-        _check_abilities(scenario, instances, plan)
-        return Master(instances, links, plan, timing, resources.pop_all())
-
-
-def initialise(
-    master: Master, scenario: Scenario, span: tuple[float, float], weather: Array
-) -> None:
+        instances = _instances(scenario, plan.order, resources, is_copy)
+        _check_abilities(scenario, instances, plan, feed.duration)
+        signals, sources = _lay_out(scenario, instances, plan, list(feed.disturbances.filtered))
+        master = Master(instances, signals, sources, plan, timing, resources.pop_all())
     starts: dict[str, Mapping[str, Any]] = {
         name: part.given_values() if isinstance(part, ForeignFmu) else start_values(part)
         for name, part in scenario.parts.items()
     }
     try:
-        master.initialise(starts, span, weather)
+        master.initialise(starts, (feed.start, feed.end), feed.rows(0, 1, signals.slow_rates)[0])
     except PartError as error:
         master.close()
         raise scenario._document.error(("parts", error.part), str(error)) from None
+    return master
 
 
-def shortcomings(scenario: Scenario, master: Master, duration: float) -> Iterator[str]:
-    """What the run goes on with, although an FMU lacks an ability or a connection."""
-    timing = scenario._timing
+def shortcomings(scenario: Scenario, master: Master) -> Iterator[str]:
+    """What the run goes on with, although a part lacks an ability or a connection."""
     for name, part in scenario.parts.items():
-        if not isinstance(part, ForeignFmu):
-            continue
-        instance, steps = master.instances[name], duration / (timing.rate_of(name) * timing.step)
-        if not instance.can_vary_step and abs(steps - round(steps)) > 1e-6:
-            master.close()
-            problem = "this FMU cannot vary its step; make the run a whole number of its steps"
-            raise scenario._document.error(("parts", name), problem)
-        if timing.step_tolerance and not instance.can_roll_back:
+        if scenario._timing.step_tolerance and not master.instances[name].can_roll_back:
             yield f"{name} cannot restore its state, so a step that proves too long is not repeated"
-        fed = {*part.given, *(to.name for to in scenario._wiring.signals if to.part == name)}
-        if loose := [each for each in part.unsaid_inputs if each not in fed]:
-            yield f"{name}: not connected, so at their start values: {', '.join(loose[:12])}"
+        if isinstance(part, ForeignFmu):
+            fed = {*part.given, *(to.name for to in scenario._wiring.signals if to.part == name)}
+            if loose := [each for each in part.unsaid_inputs if each not in fed]:
+                yield f"{name}: not connected, so at their start values: {', '.join(loose[:12])}"
+
+
+def _instances(
+    scenario: Scenario, order: list[str], resources: ExitStack, is_copy: bool
+) -> dict[str, AnyInstance]:
+    def folder_of(part: Component) -> Path:
+        if not isinstance(part, ForeignFmu):
+            return Path() if isinstance(part, PythonPart) else unpacked_fmu(part)
+        # A copy each, for FMUs that write to their folder or allow only one instance.
+        folder = tempfile.TemporaryDirectory(prefix="heliocosim-", ignore_cleanup_errors=True)
+        return part.archive.extract(Path(resources.enter_context(folder)))
+
+    with building() as pool:
+        loop = pool.submit(loop_library)
+        folders = list(pool.map(folder_of, (scenario.parts[name] for name in order)))
+        loop.result()
+    instances: dict[str, AnyInstance] = {}
+    for name, folder in zip(order, folders, strict=True):
+        part = scenario.parts[name]
+        if isinstance(part, PythonPart):
+            instances[name] = PythonInstance(name, part, is_copy)
+        else:
+            instances[name] = instance = Instance(
+                name, folder, is_foreign=isinstance(part, ForeignFmu)
+            )
+            resources.callback(_free, instance)
+    return instances
+
+
+def _lay_out(
+    scenario: Scenario, instances: Mapping[str, AnyInstance], plan: Schedule, filtered: list[End]
+) -> tuple[Signals, dict[End, int]]:
+    """The array of signals, and the place from which each wired input is fed."""
+    timing, links = scenario._timing, scenario._wiring.signals
+    outputs = {End("weather", name): each for name, each in WEATHER_SIGNALS.items()}
+    for name, instance in instances.items():
+        declarations = scalars(scenario.parts[name], Output)
+        outputs |= {End(name, each): declarations[each] for each in instance.outputs()}
+    # A slow controller samples the weather. It must not see the mean of its coming period.
+    rates = {
+        name: 1 if part._is_discrete or name == "controller" else timing.rate_of(name)
+        for name, part in scenario.parts.items()
+    }
+    late = list(dict.fromkeys(plan.late.values()))
+    signals = Signals(
+        outputs, sorted(set(rates.values()) - {1}), filtered, late, [*links, *filtered]
+    )
+    sources = dict.fromkeys(filtered, 0)  # one that is not connected has a gain of zero
+    for to, source in links.items():
+        if timing.method == "iterative" and to in plan.late:
+            sources[to] = signals.guesses[source]
+        elif source.part == "weather":
+            sources[to] = signals.of_weather(source.name, rates[to.part])
+        else:
+            sources[to] = signals.places[source]
+    return signals, sources
 
 
 def _free(instance: Instance) -> None:
@@ -100,13 +137,17 @@ def _free(instance: Instance) -> None:
         instance.fmu.freeInstance()
 
 
-def _check_abilities(scenario: Scenario, instances: Mapping[str, Instance], plan: Schedule) -> None:
+def _check_abilities(
+    scenario: Scenario, instances: Mapping[str, AnyInstance], plan: Schedule, duration: float
+) -> None:
     timing = scenario._timing
     for name, instance in instances.items():
-        problem = ""
+        problem, steps = "", duration / (timing.rate_of(name) * timing.step)
         if timing.method == "iterative" and name in plan.repeating and not instance.can_roll_back:
             problem = "save and restore its state, so its loop cannot be iterated; use gauss-seidel"
         elif timing.step_tolerance and not instance.can_vary_step:
             problem = "vary its step; remove simulation.step_tolerance"
+        elif not instance.can_vary_step and abs(steps - round(steps)) > 1e-6:
+            problem = "vary its step; make the run a whole number of its steps"
         if problem:
             raise scenario._document.error(("parts", name), f"this FMU cannot {problem}")

@@ -24,6 +24,11 @@ typedef struct {
     Function call;
 } Group;
 
+/* Spoils a signal on its way to an input. At `controls` lie a gain, an offset, and whether to hold. */
+typedef struct {
+    size_t from, to, controls;
+} Filter;
+
 typedef struct {
     void *instance, *state;
     int version;
@@ -31,8 +36,9 @@ typedef struct {
     int repeats;    /* whether iterating the loops changes what it does */
     size_t every;   /* it takes one step for this many of the master's */
     size_t first_output, output_count;
-    size_t input_groups, output_groups;
+    size_t input_groups, output_groups, filter_count;
     const Group *inputs, *outputs;
+    const Filter *filters;
     Function do_step, get_state, set_state;
 } Part;
 
@@ -83,7 +89,10 @@ static inline double unpack(Type type, const void *values, size_t i) {
 }
 
 /* `scratch` has room for the largest group. */
-static bool set_inputs(const Part *part, const double *signals, double *scratch) {
+static bool set_inputs(const Part *part, double *signals, double *scratch) {
+    for (const Filter *f = part->filters; f < part->filters + part->filter_count; f++)
+        if (signals[f->controls + 2] == 0)
+            signals[f->to] = signals[f->controls] * signals[f->from] + signals[f->controls + 1];
     for (const Group *group = part->inputs; group < part->inputs + part->input_groups; group++) {
         const double *conversions = group->conversions;
         if (group->type == FLOAT64 && !conversions)

@@ -24,6 +24,8 @@ class Instance:
         self.bindings = read_bindings(description)
         self.can_roll_back = bool(description.coSimulation.canGetAndSetFMUstate)
         self.can_vary_step = bool(description.coSimulation.canHandleVariableCommunicationStepSize)
+        self._can_serialise = self.can_roll_back and description.coSimulation.canSerializeFMUstate
+        self._input_places: dict[str, tuple[Any, int]] = {}
         working_folder = Path.cwd()
         try:
             self.fmu = (fmi2.FMU2Slave if self.version == 2 else fmi3.FMU3Slave)(
@@ -61,6 +63,47 @@ class Instance:
         names = [name for name, each in self.bindings.items() if each.is_recorded]
         return sorted(names, key=lambda name: self.bindings[name].accessor)
 
+    def finish_initialising(self) -> None:
+        self.fmu.exitInitializationMode()
+
+    def terminate(self) -> None:
+        self.fmu.terminate()
+
+    def save(self) -> bytes:
+        if not self._can_serialise:
+            raise RunError(f"{self.name}: this FMU cannot save its state, so there is no snapshot")
+        state = self._state_call("get")()
+        try:
+            return self._state_call("serialize")(state)
+        finally:
+            self._state_call("free")(state)
+
+    def restore(self, saved: bytes) -> None:
+        state = self._state_call("deSerialize" if self.version == 2 else "deserialize")(saved)
+        self._state_call("set")(state)
+        self._state_call("free")(state)
+
+    def wire(self, inputs: Mapping[str, int], outputs: Mapping[str, int], _: Any) -> native.Part:
+        """For the loop to set and get these variables, at these places among the signals."""
+        fed, read = self._groups("Set", inputs), self._groups("Get", outputs)
+        return native.Part(
+            instance=self.fmu.component,
+            version=self.version,
+            is_foreign=self.is_foreign,
+            input_groups=len(fed),
+            output_groups=len(read),
+            inputs=native.array(native.Group, fed),
+            outputs=native.array(native.Group, read),
+            do_step=self.address("DoStep"),
+            get_state=self.address("GetFMUState"),
+            set_state=self.address("SetFMUState"),
+        )
+
+    def repoint(self, name: str, place: int) -> None:
+        """Feed a wired input from another place."""
+        places, index = self._input_places[name]
+        places[index] = place
+
     def begin_initialising(self, starts: Mapping[str, Any], time: float) -> None:
         """FMI wants parameters set before initialization mode, and FMI 2 inputs within it."""
         inputs = {name for name in starts if self.bindings[name].causality == "input"}
@@ -83,8 +126,10 @@ class Instance:
         found = getattr(self.fmu.dll, f"fmi{self.version}{function}", None)
         return found and ctypes.cast(found, ctypes.c_void_p).value
 
-    def groups(self, verb: str, places: Mapping[str, int]) -> Sequence[native.Group]:
-        """For the loop to "Set" or "Get" these variables, at these places among the signals."""
+    def _state_call(self, verb: str) -> Any:
+        return getattr(self.fmu, verb + ("FMUstate" if self.version == 2 else "FMUState"))
+
+    def _groups(self, verb: str, places: Mapping[str, int]) -> Sequence[native.Group]:
         groups = []
         for accessor in sorted({self.bindings[name].accessor for name in places}):
             members = {n: b for n in places if (b := self.bindings[n]).accessor == accessor}
@@ -93,12 +138,15 @@ class Instance:
             ]
             is_converted = any(not each.is_si for each in members.values())
             wire = accessor if self.version == 3 else "Float64" if accessor == "Real" else "Int32"
+            sources = native.array(ctypes.c_size_t, [places[name] for name in members])
+            if verb == "Set":
+                self._input_places |= {name: (sources, index) for index, name in enumerate(members)}
             groups.append(
                 native.Group(
                     native.TYPES.index(wire),
                     len(members),
                     native.array(ctypes.c_uint, [each.reference for each in members.values()]),
-                    native.array(ctypes.c_size_t, [places[name] for name in members]),
+                    sources,
                     native.array(ctypes.c_double, conversions) if is_converted else None,
                     self.address(verb + accessor),
                 )

@@ -1,8 +1,9 @@
 /* The stepping loop, over Co-Simulation instances in the order given.
  *
  * `signals` holds the latest value of everything: the weather, then each part's outputs. Those are
- * a row of the results. After them come the weather for parts with longer steps, and the guesses of
- * an iteration. native.py mirrors these structures.
+ * a row of the results. After them come extras that arrive with the weather (that of parts with longer
+ * steps, and the filters' controls), the guesses of an iteration, and places that Python uses.
+ * native.py mirrors these structures.
  */
 #include <stdarg.h>
 #include <stdio.h>
@@ -27,7 +28,7 @@ typedef struct {
 } Late;
 
 typedef struct {
-    size_t part_count, row_size, weather_count, slow_weather_count, late_count;
+    size_t part_count, row_size, weather_count, extra_count, late_count;
     Part *parts;
     const Late *late;
     const unsigned char *is_mean; /* for each place in a row */
@@ -91,7 +92,7 @@ static bool restore(Plan *plan, double time, bool all) {
 }
 
 static double *guesses(const Plan *plan) {
-    return plan->signals + plan->row_size + plan->slow_weather_count;
+    return plan->signals + plan->row_size + plan->extra_count;
 }
 
 static void guess_no_change(const Plan *plan) {
@@ -169,11 +170,11 @@ EXPORT int heliocosim_exchange(const Plan *plan, size_t index, int with_inputs) 
  * each step. Returns the steps completed; if that is fewer, `failed_part` says who stopped it. */
 EXPORT size_t heliocosim_advance(Plan *plan, size_t steps, const double *times, const double *weather,
                                  double *rows) {
-    const size_t own = plan->weather_count, slow = plan->slow_weather_count;
-    for (size_t step = 0; step < steps; step++, weather += own + slow, plan->steps_done++) {
+    const size_t own = plan->weather_count, extra = plan->extra_count;
+    for (size_t step = 0; step < steps; step++, weather += own + extra, plan->steps_done++) {
         const double time = times[step], size = times[step + 1] - time, *row = plan->signals;
         memcpy(plan->signals, weather, own * sizeof *weather);
-        memcpy(plan->signals + plan->row_size, weather + own, slow * sizeof *weather);
+        memcpy(plan->signals + plan->row_size, weather + own, extra * sizeof *weather);
         if (plan->step_tolerance > 0) {
             if (!subdivide(plan, time, size)) return step;
             row = plan->saved + 2 * plan->row_size;

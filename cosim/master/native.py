@@ -51,12 +51,19 @@ class Group(ctypes.Structure):
     )
 
 
+class Filter(ctypes.Structure):
+    _fields_ = _fields(c_size_t, "source to controls")
+
+
 class Part(ctypes.Structure):
     _fields_ = (
         *_fields(c_void_p, "instance state"),
         *_fields(c_int, "version is_foreign repeats"),
-        *_fields(c_size_t, "every first_output output_count input_groups output_groups"),
+        *_fields(
+            c_size_t, "every first_output output_count input_groups output_groups filter_count"
+        ),
         *_fields(POINTER(Group), "inputs outputs"),
+        ("filters", POINTER(Filter)),
         *_fields(c_void_p, "do_step get_state set_state"),
     )
 
@@ -67,7 +74,7 @@ class Late(ctypes.Structure):
 
 class Plan(ctypes.Structure):
     _fields_ = (
-        *_fields(c_size_t, "part_count row_size weather_count slow_weather_count late_count"),
+        *_fields(c_size_t, "part_count row_size weather_count extra_count late_count"),
         ("parts", POINTER(Part)),
         ("late", POINTER(Late)),
         ("is_mean", POINTER(c_ubyte)),

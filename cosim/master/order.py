@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from cosim.scenario.end import End
-from fmus import Component, Input, Output
+from fmus import Component, Input
 from fmus.declaration.component import scalars
 from fmus.declaration.ports import Returning
 
@@ -15,7 +15,6 @@ class Schedule(NamedTuple):
     """Real inputs that want this step's value and get the last one's, with their sources."""
     repeating: set[str]
     """The parts that those reach within a sweep."""
-    means: set[End]
 
 
 def schedule(parts: Mapping[str, Component], signals: Mapping[End, End], jacobi: bool) -> Schedule:
@@ -38,13 +37,7 @@ def schedule(parts: Mapping[str, Component], signals: Mapping[End, End], jacobi:
     for name in order:
         if any(to.part == name and inner[to].part in repeating for to in forward):
             repeating.add(name)
-    means = {
-        End(name, scalar)
-        for name, part in parts.items()
-        for scalar, output in scalars(part, Output).items()
-        if output.mean
-    }
-    return Schedule(order, late, repeating, means)
+    return Schedule(order, late, repeating)
 
 
 def stepping_order(parts: Mapping[str, Component], signals: Mapping[End, End]) -> list[str]:

@@ -1,15 +1,46 @@
 """Keep a run's rows, at the interval asked for, and each day's totals from every step."""
 
+import copy
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
+from cosim.errors import InputError
+from cosim.scenario.conditions import Timing
 from cosim.scenario.end import End
 from fmus import Output
 from weather.sun import DAY, Array
 
 Indices = np.typing.NDArray[np.intp]
+
+MOST_RECORDED_VALUES = 250_000_000
+"""2 GB."""
+
+_MOST_VALUES_UNASKED = 64_000_000
+
+
+def choose_stride(name: str, timing: Timing, steps: int, width: int, notices: list[str]) -> int:
+    """Steps to a row of the series."""
+    step, asked = timing.step, timing.record_interval
+    if asked is None:
+        strides = [max(round(interval / step), 1) for interval in (step, 60, 300, 900, 3600, DAY)]
+        stride = next(
+            (s for s in strides if steps / s * width <= _MOST_VALUES_UNASKED), strides[-1]
+        )
+        if stride > 1:
+            notices.append(
+                f"the series has a row every {stride * step:g} s to save memory; totals are "
+                "from every step (see simulation.record_interval)"
+            )
+    else:
+        stride = max(round(asked / step), 1)
+    if steps / stride * width > MOST_RECORDED_VALUES:
+        raise InputError(
+            f"{name}: the series would pass the limit of "
+            f"{MOST_RECORDED_VALUES:,} values; set a longer simulation.record_interval"
+        )
+    return stride
 
 
 class Recorder:
@@ -36,8 +67,25 @@ class Recorder:
         self._rows = np.zeros((-(-steps // stride), len(columns)))
         self._ends = np.zeros(len(self._rows))
         self._scratch = np.empty((0, len(columns)))
+        self._unfinished: tuple[Array, ...] = ()
         self.days = 0
         self.integrals, self.rises, self.day_ends = np.zeros((3, days, len(columns)))
+
+    def copy(self) -> "Recorder":
+        """It shares the finished rows, which never change. `detach` it before it records."""
+        twin = copy.copy(self)
+        for name in ("integrals", "rises", "day_ends"):
+            setattr(twin, name, getattr(self, name).copy())
+        twin._unfinished = self._unfinished or self._unfinished_row()
+        return twin
+
+    def detach(self) -> None:
+        finished, shared = self.steps // self._stride, (self._rows, self._ends)
+        self._rows, self._ends = np.zeros(shared[0].shape), np.zeros(shared[1].shape)
+        self._rows[:finished], self._ends[:finished] = (each[:finished] for each in shared)
+        for own, unfinished in zip((self._rows, self._ends), self._unfinished, strict=True):
+            own[finished : finished + 1] = unfinished
+        self._scratch, self._unfinished = self._scratch.copy(), ()
 
     def buffer(self, steps: int) -> Array:
         if self._stride == 1:
@@ -64,6 +112,10 @@ class Recorder:
             sums = self._rows[places] + np.add.reduceat(weighted, firsts)
             self._rows[places] = np.where(self._is_averaged, sums, rows[lasts])
         self.steps += len(rows)
+
+    def _unfinished_row(self) -> tuple[Array, ...]:
+        row = self.steps // self._stride
+        return self._rows[row : row + 1].copy(), self._ends[row : row + 1].copy()
 
     def series(self) -> pd.DataFrame:
         """Indexed by the time at the end of each row's interval."""

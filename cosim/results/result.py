@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,7 +16,9 @@ FORMAT_VERSION = 1
 
 _SUMMARY = "summary.json"
 _SERIES = {"parquet": "series.parquet", "csv": "series.csv"}
-_FILES = (*_SERIES.values(), _SUMMARY)
+_TRANSITIONS = "transitions.json"
+_FILES = (*_SERIES.values(), _TRANSITIONS, _SUMMARY)
+_TRANSITION_COLUMNS = ["time", "mode", "from", "to", "guard"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,6 +31,18 @@ class Result:
 
     summary: dict[str, Any]
     series: pd.DataFrame
+    _transitions: list[list[str]] = field(default_factory=list)
+
+    @property
+    def transitions(self) -> pd.DataFrame:
+        """Each change of a state machine's state: its time, mode, states and guard."""
+        return _by_time(pd.DataFrame(self._transitions, columns=_TRANSITION_COLUMNS))
+
+    @property
+    def violations(self) -> pd.DataFrame:
+        """The first thousand breaches of the scenario's limits."""
+        columns = ["time", "limit", "rule", "seconds", "value"]
+        return _by_time(pd.DataFrame(self.summary.get("violations", []), columns=columns))
 
     @property
     def monthly(self) -> pd.DataFrame:
@@ -69,6 +83,13 @@ class Result:
                 "sha256": _checksum(file),
                 "categories": {name: list(column.cat.categories) for name, column in words},
             }
+            if self._transitions:
+                lines = (
+                    json.dumps(dict(zip(_TRANSITION_COLUMNS, row, strict=True)))
+                    for row in self._transitions
+                )
+                (staging / _TRANSITIONS).write_text("[\n" + ",\n".join(lines) + "\n]\n")
+                about["transitions_sha256"] = _checksum(staging / _TRANSITIONS)
             text = json.dumps(self.summary | {"series": about}, indent=2, allow_nan=False)
             (staging / _SUMMARY).write_text(text + "\n", encoding="utf-8")
 
@@ -90,9 +111,13 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         if summary["format_version"] > FORMAT_VERSION:
             raise InputError(f"{file}: its format is newer than this heliocosim reads; upgrade")
         about = summary.pop("series")
+        transitions = []
+        if "transitions_sha256" in about:
+            file = file.with_name(_TRANSITIONS)
+            _verify(file, about["transitions_sha256"])
+            transitions = [list(row.values()) for row in json.loads(file.read_bytes())]
         file = file.with_name(about["file"])
-        if _checksum(file) != about["sha256"]:
-            raise InputError(f"{file}: changed or damaged since it was saved; restore it or rerun")
+        _verify(file, about["sha256"])
         series = _read_csv(file) if file.suffix == ".csv" else pd.read_parquet(file)
         for name, options in about["categories"].items():  # a file knows only those that occur
             series[name] = pd.Categorical(series[name].astype(str), options)
@@ -102,7 +127,16 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         raise InputError(f"{file}: {error.strerror}; give a folder that --out wrote") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{file}: not part of a heliocosim result; restore it or rerun") from None
-    return Result(summary, series)
+    return Result(summary, series, transitions)
+
+
+def _verify(file: Path, checksum: str) -> None:
+    if _checksum(file) != checksum:
+        raise InputError(f"{file}: changed or damaged since it was saved; restore it or rerun")
+
+
+def _by_time(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(time=pd.to_datetime(table["time"], format="ISO8601")).set_index("time")
 
 
 def _write_csv(series: pd.DataFrame, file: Path) -> None:

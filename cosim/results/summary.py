@@ -95,6 +95,13 @@ def warnings(recorder: Recorder, summary: Mapping[str, Any]) -> list[str]:
             f"{summary['electric_balance_error']:.2%} of the electricity is unaccounted for; "
             "check that battery and generator are connected to the switchboard both ways"
         )
+    for name, count in summary["clipped"].items():
+        found.append(f"{name}: {count:,} commands were beyond its range, and were clipped")
+    for name, count in summary["violation_counts"].items():
+        first = next((v["time"][5:16] for v in summary["violations"] if v["limit"] == name), "")
+        if count:
+            when = f", first at {first.replace('T', ' ')}" if first else ""
+            found.append(f"the limit {name} was broken {count:,} times{when}")
     if count := summary["master"]["unconverged"]:
         found.append(f"the loops did not converge in {count:,} steps; shorten the step")
     for part, error in summary["part_balance_errors"].items():

@@ -22,7 +22,9 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
     """Cells are Text, so that brackets in a user's names are not taken for markup."""
     made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, heading in enumerate(headings):
-        made.add_column(heading, justify="right" if index else "left")
+        made.add_column(
+            Text(heading), justify="right" if index else "left", overflow="fold", no_wrap=not index
+        )
     for row in rows:
         made.add_row(*map(Text, row))
     return made
@@ -104,6 +106,27 @@ def _supply_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
 
 def _words(name: str) -> str:
     return {"co2": "CO₂", "lpg": "LPG"}.get(name, name.replace("_", " ").capitalize())
+
+
+def comparison_report(table: Any) -> Iterator[RenderableType]:
+    """For each weather, a column for each controller, with its differences from the first."""
+    figures = [name for name in table if not name.endswith("_change")]
+    for weather, runs in table.groupby(level="weather", sort=False):
+
+        def cell(name: str, place: int, runs: Any = runs) -> str:
+            value, change = runs[name].iloc[place], runs[f"{name}_change"].iloc[place]
+            if value != value:  # a state that this controller does not have
+                return ""
+            digits = 1 if name.endswith(("kwh", "litres", "kg", "hours")) else 0
+            shown = f"{value:z,.{digits}f}"
+            if not place or change != change:
+                return shown
+            if name == "net_electricity_kwh" and value != change:
+                return f"{shown} ({change / abs(value - change):+z.1%})"
+            return f"{shown} ({change:+z,.{digits}f})"
+
+        rows = [[name, *(cell(name, place) for place in range(len(runs)))] for name in figures]
+        yield from (_table([weather, *runs.index.get_level_values("controller")], rows), "")
 
 
 def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:

@@ -99,6 +99,16 @@ class Timing:
         """How many of the master's steps make one of this part's."""
         return round(self.part_steps.get(part, self.step) / self.step)
 
+    def set_part_step(self, part: str, given: object) -> None:
+        self.part_steps[part] = step = Parameter(1, "s", "Step", min=1e-3, max=DAY).read(given)
+        if abs(self.rate_of(part) * self.step / step - 1) > 1e-9:
+            raise SettingError(
+                f"{step:g} s is not a whole number of the master's {self.step:g} s; "
+                "round it, or set a step that divides it"
+            )
+        if self.step_tolerance and self.rate_of(part) > 1:
+            raise SettingError("step_tolerance needs all parts to step alike; remove one of them")
+
     def first_time(self, weather: Weather) -> float:
         if self.start is None:
             return self.start_time or 0.0
@@ -150,17 +160,7 @@ def read_timing(document: Document, weather: WeatherSpec) -> Timing:
         "simulation", "part_steps", keys=document.table("parts")
     ).items():
         with document.blaming("simulation", "part_steps", name):
-            timing.part_steps[name] = step = Parameter(1, "s", "Step", min=1e-3, max=DAY).read(
-                given
-            )
-            if abs(timing.rate_of(name) * timing.step / step - 1) > 1e-9:
-                raise SettingError(
-                    f"not a whole number of the master's {timing.step:g} s; round it"
-                )
-            if timing.step_tolerance:
-                raise SettingError(
-                    "step_tolerance needs all parts to step alike; remove one of them"
-                )
+            timing.set_part_step(name, given)
     if timing.until_periodic and DAY % timing.step:
         problem = "a repeated day must be a whole number of steps; try 30, 60 or 300"
         raise document.error(("simulation", "step"), problem)

@@ -1,6 +1,5 @@
 """A scenario's TOML, with the means to say where in it something is wrong."""
 
-import copy
 import os
 import re
 import tomllib
@@ -103,7 +102,16 @@ def read_document(source: Source) -> Document:
         problem = f"version {version} is newer than this heliocosim reads; upgrade heliocosim"
         raise document.error(("format_version",), problem)
     document.table(
-        keys=("format_version", "description", "simulation", "weather", "parts", "connections")
+        keys=(
+            "format_version",
+            "description",
+            "simulation",
+            "weather",
+            "parts",
+            "connections",
+            "disturbances",
+            "limits",
+        )
     )
     if version != FORMAT_VERSION or version is True:
         problem = f"missing or wrong; begin the file with format_version = {FORMAT_VERSION}"
@@ -113,7 +121,7 @@ def read_document(source: Source) -> Document:
 
 def _plain_tables(tables: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        key: _plain_tables(value) if isinstance(value, Mapping) else copy.copy(value)
+        key: _plain_tables(value) if isinstance(value, Mapping) else value
         for key, value in tables.items()
     }
 

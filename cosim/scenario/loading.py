@@ -10,9 +10,11 @@ from cosim.errors import InputError
 from cosim.foreign.fmu import ForeignFmu
 from cosim.foreign.ssp import RESERVED_NAMES
 from cosim.scenario.conditions import Timing, WeatherSpec, read_timing, read_weather_spec
+from cosim.scenario.controller import complete_connections, swap_controller
 from cosim.scenario.document import FORMAT_VERSION, Document, Source, read_document
 from cosim.scenario.end import End
 from cosim.scenario.parts import read_parts
+from cosim.scenario.python_part import PythonPart
 from cosim.scenario.wiring import Wiring
 from fmus import Component
 from fmus.declaration.accounts import Bus
@@ -34,6 +36,7 @@ class Scenario:
     _weather: WeatherSpec
     _timing: Timing
     _document: Document
+    _supervisor: PythonPart | None
 
     def resolved(self) -> dict[str, Any]:
         """The scenario with every preset, default and unit worked out. `load` takes it back."""
@@ -42,13 +45,16 @@ class Scenario:
             | {
                 setting: plain(value)
                 for setting, value in (
-                    part.given if isinstance(part, ForeignFmu) else part.settings
+                    part.given if isinstance(part, ForeignFmu | PythonPart) else part.settings
                 ).items()
                 if End(name, setting) not in self._wiring.signals
                 and setting not in declared(part, Bus)
             }
             for name, part in self.parts.items()
         }
+        if self._supervisor:
+            parts["controller"] |= self._supervisor.given
+        bench = {heading: self._document.table(heading) for heading in ("disturbances", "limits")}
         return {
             "format_version": FORMAT_VERSION,
             "description": self.description,
@@ -58,6 +64,13 @@ class Scenario:
             "connections": {
                 str(to): list(map(str, source)) if isinstance(source, list) else str(source)
                 for to, source in self._wiring.written.items()
+            },
+            **{
+                heading: {
+                    name: {k: plain(v) for k, v in table.items()} for name, table in tables.items()
+                }
+                for heading, tables in bench.items()
+                if tables
             },
         }
 
@@ -73,11 +86,14 @@ def load(
     step: float | str | None = None,
     start: str | None = None,
     days: int | None = None,
+    controller: object = None,
 ) -> Scenario:
     """Read and check a scenario: a built-in name, a TOML or SSP file, or content as dictionaries.
 
     The keywords replace what the scenario says. `overrides` maps "part.name" to a value, which is
-    SI if it is a bare number; `start` is "MM-DD". Raises InputError.
+    SI if it is a bare number; `start` is "MM-DD". `controller` takes the place of the part of
+    that name: a built-in name, "FILE.py:OBJECT", "FILE.fmu", a state machine, or any object with a
+    `step` method. Raises InputError.
     """
     document = read_document(scenario)
     for key, value in (overrides or {}).items():
@@ -92,7 +108,16 @@ def load(
 
     weather_spec = read_weather_spec(document, weather)
     timing = read_timing(document, weather_spec)
+    if controller is not None:
+        swap_controller(document, controller)
     specs = read_parts(document)
+    complete_connections(document, specs, swapped=controller is not None)
+    for name, spec in specs.items():
+        if spec.sample_time is not None and spec.included and name not in timing.part_steps:
+            with document.blaming("parts", name, "sample_time"):
+                timing.set_part_step(name, spec.sample_time)
+        if spec.supervisor and name != "controller":
+            raise document.error(("parts", name), "only the part called controller can supervise")
     wiring = Wiring(document, specs)
     specs = {name: spec for name, spec in specs.items() if spec.included}
     parts = {name: spec.component for name, spec in specs.items()}
@@ -105,6 +130,7 @@ def load(
         weather_spec,
         timing,
         document,
+        specs["controller"].supervisor if "controller" in specs else None,
     )
 
 

@@ -43,12 +43,12 @@ class Wiring:
         self.signals: dict[End, End] = {}
         self.ports: dict[End, End] = {}
         self._lapsed: dict[End, End] = {}
-        entries = []
-        for place, target, source in _entries(document.table("connections"), ()):
+        read = []
+        for place, target, source in entries(document.table("connections"), ()):
             with document.blaming(*place):
-                entries.append((place, *self._read(target, source)))
-        self._given = {target: sources for _, target, sources in entries}
-        for place, end, sources in entries:
+                read.append((place, *self._read(target, source)))
+        self._given = {target: sources for _, target, sources in read}
+        for place, end, sources in read:
             if end.part in self._included:
                 with document.blaming(*place):
                     self._connect(end, sources)
@@ -240,11 +240,11 @@ def _end(text: object) -> End:
     return End(part, name)
 
 
-def _entries(table: Mapping[str, Any], path: Place) -> Iterator[tuple[Place, str, object]]:
+def entries(table: Mapping[str, Any], path: Place) -> Iterator[tuple[Place, str, object]]:
     """TOML reads `a.b = …` as a table in a table, and `"a.b" = …` as one key."""
     for key, value in table.items():
         inner = (*path, *key.split("."))
         if isinstance(value, dict):
-            yield from _entries(value, inner)
+            yield from entries(value, inner)
         else:
             yield ("connections", *inner), ".".join(inner), value

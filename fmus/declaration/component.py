@@ -7,8 +7,6 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from casadi import SX
-
 from fmus.declaration.trace import Memory, Trace, Unknown
 from fmus.declaration.variables import (
     Bundle,
@@ -47,7 +45,11 @@ class Component:
                 if getattr(cls, member.name) is not member:
                     raise DeclarationError(f"'{member.name}' belongs to '{bundle.name}'; rename it")
         for name in declared(cls, Declaration):
-            if name in vars(Component) or name in ("type", "include") or not name.isascii():
+            if (
+                name in vars(Component)
+                or name in ("type", "include", "sample_time")
+                or not name.isascii()
+            ):
                 raise DeclarationError(f"{cls.__name__} cannot declare '{name}'; rename it")
 
     def __init__(self, /, **settings: object) -> None:
@@ -125,13 +127,11 @@ class Component:
 
     def memory(self, start: Expr) -> Memory:
         """Something carried from step to step: read its `.value`, and set its `.next`."""
-        memory = Memory(SX.sym("memory"), start)
-        self._tracing().memories.append(memory)
-        return memory
+        return self._tracing().memory(start)
 
     def require(self, condition: Expr, remedy: str) -> None:
         """Refuse to initialise, with this message, unless the parameters meet `condition`."""
-        self._tracing().requirements.append((SX(condition), remedy))
+        self._tracing().require(condition, remedy)
 
     def _tracing(self) -> Trace:
         if self._trace is None:
@@ -176,7 +176,14 @@ def trace(component: Component) -> Trace:
                 raise DeclarationError(f"output '{name}' is never set; assign self.{name}")
         record.check()
     except Exception as error:
-        raise DeclarationError(blame(error, _source_file(type(component)))) from error
+        file = _source_file(type(component))
+        message = blame(error, file)
+        if isinstance(error, AttributeError) and error.obj is symbolic and error.name:
+            known = suggest(error.name, declared(component, Declaration))
+            message = (
+                f"{message.partition(': AttributeError')[0]}: no signal is '{error.name}'; {known}"
+            )
+        raise DeclarationError(message) from error
     record.outputs = {name: record.outputs[name] for name in declared(component, Output)}
     return record
 

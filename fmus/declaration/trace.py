@@ -69,6 +69,8 @@ class Trace:
     coefficients: list[tuple[Expr, Expr]] = field(default_factory=list)
     requirements: list[tuple[Expr, str]] = field(default_factory=list)
     tables: list[Sequence[float]] = field(default_factory=list)
+    notes: dict[str, Any] = field(default_factory=dict)
+    """Whatever else the equations want known, such as a state machine's transitions."""
     _varying: set[int] = field(default_factory=set)
 
     def add_symbols(self, group: list[Signal], variable: Variable) -> Any:
@@ -106,6 +108,13 @@ class Trace:
         rates, starts = _scalars(rate, len(signals), what), _scalars(starts, len(signals), what)
         for signal, its_rate, its_start in zip(signals, rates, starts, strict=True):
             signal.rate, signal.start = its_rate, its_start
+
+    def memory(self, start: Expr) -> Memory:
+        self.memories.append(Memory(SX.sym("memory"), start))
+        return self.memories[-1]
+
+    def require(self, condition: Expr, remedy: str) -> None:
+        self.requirements.append((SX(condition), remedy))
 
     def step_mean(self, value: Expr) -> Expr:
         if not self.varies_within_step(value):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Literal, TypeAlias
 
 from fmus.errors import DeclarationError, SettingError, suggest
-from fmus.maths import Expr, where
+from fmus.maths import Expr, any_of, where
 from fmus.units import ZERO_CELSIUS, show, to_si
 
 Kind: TypeAlias = str | type[bool] | type[int] | tuple[str, ...]
@@ -166,8 +166,11 @@ class Input(Settable):
     """A signal from outside, held over each step and clipped to `min` and `max`.
 
     The component must be valid at `default`. An `optional` input may stay unconnected. A `sampled`
-    one wants its source's value at the start of the step, so a loop is cut there.
+    one wants its source's value at the start of the step, so a loop is cut there. `source`,
+    such as "store.top_temperature", is connected to it unless the scenario says otherwise.
     """
+
+    source = ""
 
     def __init__(
         self,
@@ -177,21 +180,27 @@ class Input(Settable):
         *,
         optional: bool = False,
         sampled: bool = False,
+        source: str = "",
         **bounds: Any,
     ) -> None:
         super().__init__(default, kind, description, **bounds)
-        self.optional, self.sampled = optional, sampled
+        self.optional, self.sampled, self.source = optional, sampled, source
 
 
 class Output(Variable):
     """A signal that the equations assign: its value at the end of the step, or its step `mean`.
 
-    With `size`, a Count or a number, it is a list.
+    With `size`, a Count or a number, it is a list. It feeds the input `target`, such as
+    "pump.speed", unless the scenario says otherwise.
     """
 
-    def __init__(self, kind: Kind, description: str, *, mean: bool = False, **more: Any) -> None:
+    target = ""
+
+    def __init__(
+        self, kind: Kind, description: str, *, mean: bool = False, target: str = "", **more: Any
+    ) -> None:
         super().__init__(kind, description, **more)
-        self.mean = mean
+        self.mean, self.target = mean, target
 
     def __set__(self, component: Any, value: Any) -> None:
         component._tracing().assign(self, value)
@@ -259,7 +268,7 @@ class Choice:
 
     def is_(self, *words: str) -> Expr:
         """True when it holds any of `words`."""
-        return sum(self.number() == self.position(word) for word in words)
+        return any_of(*(self.number() == self.position(word) for word in words))
 
     def select(self, values: Mapping[str, Expr]) -> Expr:
         """The value for the word it holds. Every word needs one."""

@@ -111,7 +111,11 @@ def test_a_part_that_breaks_its_own_balance_is_named(edited, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("self.duty, 0)", "self.dutty, 0)", "controllers.py, line 16: AttributeError"),
+        (
+            "self.duty, 0)",
+            "self.dutty, 0)",
+            "controllers.py, line 16: no signal is 'dutty'; did you mean 'duty'",
+        ),
         ("(Component):", "(Component)", "controllers.py, line 5: expected ':'"),
         ("class Heater", "class Heatr", "no component 'Heater'; did you mean 'Heatr'"),
     ],

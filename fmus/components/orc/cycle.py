@@ -18,7 +18,7 @@ from fmus.declaration.ports import Fluid, Inlet
 from fmus.declaration.trace import Unknown
 from fmus.declaration.variables import Count, Input, Parameter, Preset, Structure
 from fmus.fluids.working import Vapour, working_fluid
-from fmus.maths import Expr, all_of, clip, exp, log, maximum, minimum, not_
+from fmus.maths import Expr, all_of, clip, exp, log, maximum, minimum, not_, where
 
 FILM_EXPONENT = 0.7  # of the flow, in plate exchangers; D.1019
 FAN_BASE_POWER, FAN_POWER_PER_CONDUCTANCE = 54.5, 0.0185 * 8.333  # eq. 3.22
@@ -40,6 +40,7 @@ class OperatingPoint(NamedTuple):
     condensing_temperature: Expr
     pinch: Expr
     speed: Expr
+    under_expansion: Expr
     heat_power: Expr
     cogenerated_power: Expr
     shaft_power: Expr
@@ -116,6 +117,14 @@ class RankineCycle(Component):
     air_temperature = common.air_temperature()
     flow_set_point = Input(0.15, "kg/s", "Working fluid flow asked for", min=0, max=100)
     evaporating_set_point = Input("130 degC", "K", "Evaporating temperature", min=280, max=800)
+    last_volume_ratio = Input(
+        0,
+        "1",
+        "Of a last scroll whose ratio can vary; 0 if it cannot",
+        min=0,
+        max=10,
+        optional=True,
+    )
 
     def operating_point(self, when: Expr) -> OperatingPoint:
         self._require_sound_hardware()
@@ -181,6 +190,7 @@ class RankineCycle(Component):
             condensing_temperature=condensing,
             pinch=minimum(*loop.evaporator.differences(flow)),
             speed=flow / swallowed,
+            under_expansion=log(last_stage.opened.pressure / fluid.saturation_pressure(condensing)),
             heat_power=flow * loop.heat_in,
             cogenerated_power=flow * loop.cogenerated,
             shaft_power=flow * sum(loop.works),
@@ -202,10 +212,12 @@ class RankineCycle(Component):
 
     def _expansions(self, supply: Vapour, solve: _Attempts) -> tuple[list[Expr], Expansion]:
         """The work of any stage before the last, and the last, which alone feels the condenser."""
-        fluid, scroll = self.working_fluid, (self.volume_ratio, self.expander_efficiency)
-        first = expand(solve, fluid, supply, *scroll)
+        fluid, efficiency = self.working_fluid, self.expander_efficiency
+        varied = self.last_volume_ratio
+        last_ratio = where(varied > 0, maximum(varied, 1.1), self.volume_ratio)
         if self.stages == 1:
-            return [], first
+            return [], expand(solve, fluid, supply, last_ratio, efficiency)
+        first = expand(solve, fluid, supply, self.volume_ratio, efficiency)
 
         # At one speed, the displacements fix the density between the stages.
         density = supply.density * self.first_displacement / self.second_displacement
@@ -220,7 +232,7 @@ class RankineCycle(Component):
             Unknown("temperature between the stages", guess, 0.7 * guess, 1.2 * supply.temperature),
         )
         between = fluid.vapour(temperature, density)
-        return [first.work(between.pressure)], expand(solve, fluid, between, *scroll)
+        return [first.work(between.pressure)], expand(solve, fluid, between, last_ratio, efficiency)
 
     def _go_round(
         self,

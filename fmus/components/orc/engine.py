@@ -40,6 +40,7 @@ class OrganicRankineCycle(RankineCycle):
     condensing_temperature = Output("K", "Condensing temperature; the air's at rest")
     pinch = Output("K", "Closest approach in the evaporator; 0 at rest", difference=True)
     speed = Output("rad/s", "Speed of the scrolls")
+    under_expansion = Output("1", "ln of the last pocket's pressure over the condenser's")
     heat_input = Output("W", "Heat taken from the source", mean=True)
     net_power = Output("W", "Generation less feed pump and fans", mean=True)
     gross_power = Generation("Generators")
@@ -109,7 +110,7 @@ class OrganicRankineCycle(RankineCycle):
         self.derated = all_of(running, point.flow < self.flow_set_point * (1 - 1e-6))
         self.tripped = all_of(self.enable, not_(running))
         self.flow, self.pinch = if_running(point.flow), if_running(point.pinch)
-        self.speed = if_running(point.speed)
+        self.speed, self.under_expansion = map(if_running, (point.speed, point.under_expansion))
         air = self.air_temperature
         self.evaporating_temperature = if_running(point.evaporating_temperature, air)
         self.condensing_temperature = if_running(point.condensing_temperature, air)

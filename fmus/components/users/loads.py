@@ -7,7 +7,7 @@ from fmus.declaration.accounts import ElectricDemand, Gain, Loss, Provision, Ser
 from fmus.declaration.component import Component
 from fmus.declaration.heat_ports import Demand
 from fmus.declaration.profiles import Profile, Series
-from fmus.declaration.variables import Parameter
+from fmus.declaration.variables import Input, Parameter
 from fmus.maths import Expr, maximum
 
 CLINIC_CURVE = (923, -176, 8.86, 6.49, -0.888, 0.0417, -0.00067)
@@ -34,13 +34,15 @@ class ElectricLoad(Component):
     )
     scale = _scale()
 
+    extra = Input(0, "W", "Added to the load", optional=True)
+
     demand = ElectricDemand("Electricity wanted")
 
     def equations(self) -> None:
         power = self.scale * self.profile.mean(self, self.time, self.step_size)
         if self.profile.origin == "clinic":
             power *= self.daily_energy / (86400 * self.profile.average)
-        self.demand = maximum(power, 0)
+        self.demand = maximum(power + self.extra, 0)
 
 
 class ThermalLoad(Component):

@@ -94,7 +94,7 @@ def test_a_fault_is_reported_with_its_file_and_line():
             return self.missing
 
     line = Faulty.equations.__code__.co_firstlineno + 1
-    with pytest.raises(DeclarationError, match=f"test_component.py, line {line}: AttributeError"):
+    with pytest.raises(DeclarationError, match=f"test_component.py, line {line}: no signal is"):
         trace(Faulty())
 
 

@@ -1,0 +1,78 @@
+"""Run a state machine's logic in Python, on plain numbers: slowly, but under a debugger."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any, cast
+
+import numpy as np
+
+from controllers.language import StateMachine
+from fmus import DeclarationError, Input, Output, Parameter
+from fmus.declaration.component import declared
+from fmus.declaration.trace import Memory
+from fmus.declaration.variables import Choice, Variable
+from fmus.maths import clip
+
+
+class Interpreted:
+    """A controller with a `step` method that does what the compiled `machine` does."""
+
+    def __init__(self, machine: StateMachine) -> None:
+        self.machine, self.sample_time = machine, machine.sample_time
+        self._memories: list[Any] = []
+        self._parameters = {
+            name: _signal(each, machine.settings[name])
+            for name, each in declared(machine, Parameter).items()
+        }
+        self._inputs, self._outputs = declared(machine, Input), declared(machine, Output)
+
+    def step(self, time: float, inputs: Any) -> dict[str, float]:
+        """`inputs` is a mapping that has a `step_size`."""
+        machine, record = copy.copy(self.machine), _Numbers(time, inputs.step_size, self._memories)
+        machine._trace, machine._values = (
+            cast(Any, record),
+            {**machine.settings, **self._parameters},
+        )
+        for name, each in self._inputs.items():
+            machine._values[name] = _signal(each, inputs.get(name, self.machine.settings[name]))
+        with np.errstate(all="ignore"):  # both sides of a `where` are evaluated
+            machine.equations()
+        self._memories = [np.float64(memory.next) for memory in record.memories]
+        return record.outputs
+
+    def __deepcopy__(self, _: Mapping[int, object]) -> "Interpreted":
+        return copy.copy(self)  # its memories are replaced, never changed
+
+
+class _Numbers:
+    """Stands in for a Trace."""
+
+    def __init__(self, time: float, step_size: float, remembered: list[Any]) -> None:
+        self.time, self.step_size = np.float64(time), np.float64(step_size)
+        self._remembered = remembered
+        self.memories: list[Memory] = []
+        self.outputs: dict[str, float] = {}
+        self.notes: dict[str, Any] = {}
+
+    def memory(self, start: Any) -> Memory:
+        value = self._remembered[len(self.memories)] if self._remembered else np.float64(start)
+        self.memories.append(Memory(value, start))
+        return self.memories[-1]
+
+    def assign(self, output: Output, value: Any) -> None:
+        self.outputs[output.name] = float(value.number() if isinstance(value, Choice) else value)
+
+    def require(self, condition: Any, remedy: str) -> None:
+        if not condition:
+            raise DeclarationError(remedy)
+
+    def lookup(self, table: Any, index: Any) -> Any:
+        return np.float64(table[int(clip(index, 0, len(table) - 1))])
+
+    def __getattr__(self, name: str) -> Any:
+        raise DeclarationError(f"{name}() cannot be interpreted; run this machine compiled")
+
+
+def _signal(variable: Variable, value: Any) -> Any:
+    number = np.float64(clip(variable.number(value), variable.min, variable.max))
+    return Choice(variable.options, number) if variable.options else number

@@ -1,0 +1,1 @@
+"""The test bench for controllers: disturbances, limits, logs, forecasts and comparisons."""
