@@ -60,8 +60,10 @@ class VariableFlow(ThresholdController):
     min_speed = Parameter(
         0.4, "1", "Least share of the full flow in the collector", min=0.05, max=1
     )
-    flow_gain = Parameter(0.005, "1/K", "Share of the full flow for each kelvin", min=0, max=1)
-    flow_integral_time = Parameter(600, "s", "Integral time", min=1, max=86400)
+    flow_gain = Parameter(0.008, "1/K", "Share of the full flow for each kelvin", min=0, max=1)
+    flow_integral_time = Parameter(
+        120, "s", "Integral time, if longer than a step", min=1, max=86400
+    )
 
     def logic(self) -> None:
         super().logic()
@@ -69,7 +71,7 @@ class VariableFlow(ThresholdController):
         share = self.pi(
             self.collector_temperature - self.outlet_set_point,
             gain=self.flow_gain,
-            integral_time=self.flow_integral_time,
+            integral_time=maximum(self.flow_integral_time, self.step_size),
             low=self.min_speed,
             high=1,
             start=self.min_speed,

@@ -69,3 +69,77 @@ def test_faults_in_a_machine_are_explained(logic, message):
     declarations = {"mode": Mode("Mode", "off", "on"), "shown": Output("1", "Shown")}
     with pytest.raises(DeclarationError, match=message):
         trace(type("Faulty", (StateMachine,), {**declarations, "logic": logic})())
+
+
+def test_a_machine_is_checked_as_it_is_defined():
+    with pytest.raises(
+        DeclarationError, match="no transition leads from 'off' to the state 'lost'"
+    ):
+
+        class Unreachable(StateMachine):
+            mode = Mode("Mode", "off", "on", "lost")
+
+            def logic(self):
+                self.mode.transition(("off", "lost"), "on")
+
+    with pytest.raises(
+        DeclarationError, match=r"line \d+: no signal is 'signl'; did you mean 'signal'"
+    ):
+
+        class Misspelt(Lights):
+            def logic(self):
+                self.phase.transition("red", "green", when=self.signl > 5)
+
+    with pytest.raises(DeclarationError, match="output 'horn' is never set"):
+
+        class Forgetful(Lights):
+            horn = Output(bool, "Horn")
+
+
+def test_a_machine_draws_itself_with_its_guards_as_written():
+    lines = [line.strip() for line in Lights().diagram().splitlines()]
+    assert lines[0] == "stateDiagram-v2"
+    assert {'state "amber" as phase_3', "[*] --> phase_1", "phase_3 --> phase_1: after 1"} <= set(
+        lines
+    )
+    assert "phase_2 --> phase_3: signal #60; 5, after 3" in lines
+
+
+class Toolkit(StateMachine):
+    error = Input(0, "1", "Error")
+    command = Output("1", "PI")
+    waited = Output("s", "While the error is positive")
+    is_night = Output(bool, "From 22:00 to 06:00")
+    level = Output("1", "By the clock")
+
+    def logic(self):
+        self.command = self.pi(self.error, gain=2, integral_time=10, low=-1, high=5)
+        self.waited = self.timer(self.error > 0)
+        self.is_night = self.between("22:00", "06:00")
+        self.level = self.schedule({"18:30": 3, "07:00": 1})
+
+
+def test_pi_integrates_and_leaves_its_limit_at_once_after_any_time_there():
+    rig = Rig(Toolkit())
+    assert rig.step(1, 5, error=1)["command"] == pytest.approx(2 * (1 + 5 / 10))
+    assert rig.step(1, 1000)["command"] == 5
+    assert rig.step(1, error=-0.1)["command"] == pytest.approx(3 - 0.02 - 0.2)
+
+
+def test_a_timer_counts_unbroken_time():
+    rig = Rig(Toolkit())
+    assert [rig.step(60, error=each)["waited"] for each in (1, 1, 1, 0, 1, 1)] == [
+        0,
+        60,
+        120,
+        0,
+        0,
+        60,
+    ]
+
+
+def test_schedules_follow_the_clock_past_midnight():
+    rig = Rig(Toolkit(), start_time=100 * 86400.0)
+    day = [(rig.step(1800)["is_night"], rig["level"]) for _ in range(48)]
+    assert [night for night, _ in day] == [1] * 12 + [0] * 32 + [1] * 4
+    assert [level for _, level in day] == [3] * 14 + [1] * 23 + [3] * 11

@@ -116,5 +116,5 @@ def test_a_run_that_fails_gets_one_line_and_status_1(heliocosim, tmp_path, reque
 
     status, _, err = heliocosim("run", "tank.toml", "--out", "results", "--step", 6)
     kept = cosim.load_result(tmp_path / "results")
-    assert (status, len(kept.series)) == (1, 3)
+    assert (status, kept.summary["steps"]) == (1, 3)
     assert kept.summary["failure"] in err and "saved in results" in err

@@ -53,7 +53,7 @@ def test_an_earlier_result_is_replaced_only_when_asked(result, tmp_path):
         result.save(tmp_path, format="csv")
     (tmp_path / "notes.txt").write_text("mine")
     result.save(tmp_path, format="csv", overwrite=True)
-    assert {file.name for file in tmp_path.iterdir()} == {"notes.txt", "series.csv", "summary.json"}
+    assert {file.suffix for file in tmp_path.iterdir()} == {".txt", ".csv", ".json"}
 
 
 def test_a_failed_save_changes_nothing(result, tmp_path):

@@ -1,6 +1,6 @@
 """What each strategy gains, and what a Python controller costs beside a compiled one.
 
-    python benchmarks/controllers.py [strategies|look-ahead|python]...
+    python benchmarks/strategies.py [strategies|look-ahead|python]...
 
 The look-ahead takes some minutes, most of it to tune its baseline.
 """
