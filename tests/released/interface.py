@@ -7,6 +7,7 @@ import typer
 
 import controllers
 import cosim
+import cosim.gym
 import fmus
 import weather
 from cosim.cli import app
@@ -19,7 +20,7 @@ RECORD = Path(__file__).with_name("interface.txt")
 
 
 def promises():
-    for module in cosim, weather, controllers, fmus, components, fluids, maths:
+    for module in cosim, cosim.gym, weather, controllers, fmus, components, fluids, maths:
         for name in module.__all__:
             yield from _python(f"{module.__name__}.{name}", getattr(module, name))
     for name, command in typer.main.get_command(app).commands.items():
