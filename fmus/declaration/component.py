@@ -178,8 +178,9 @@ def trace(component: Component) -> Trace:
     except Exception as error:
         file = _source_file(type(component))
         message = blame(error, file)
-        if isinstance(error, AttributeError) and error.obj is symbolic and error.name:
-            known = suggest(error.name, declared(component, Declaration))
+        names = declared(component, Declaration)
+        if isinstance(error, AttributeError) and error.obj is symbolic and error.name not in names:
+            known = suggest(str(error.name), names)
             message = (
                 f"{message.partition(': AttributeError')[0]}: no signal is '{error.name}'; {known}"
             )

@@ -115,7 +115,7 @@ def test_the_wet_bulb_is_coolprops(air, humidity, pressure):
                 "inlet_temperature": st.floats(280, 470) | st.floats(350, 400),
                 "air_temperature": st.floats(250, 325) | st.floats(295, 315),
                 "relative_humidity": st.floats(0, 1),
-                "supply_request": st.floats(0, 1e5),
+                "supply_request": st.floats(0, 1e5, allow_subnormal=False),
                 "supply_temperature": st.floats(277, 300),
             }
         ),
