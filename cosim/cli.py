@@ -44,9 +44,8 @@ Settings = Annotated[
         help='Change a setting. A bare number is SI; "150 degC" works. Repeatable.',
     ),
 ]
-WeatherName = Annotated[
-    str | None, typer.Option(metavar="W", help="A weather file; greensboro, miami or sand-point.")
-]
+_SOURCES = "A weather file; greensboro, miami or sand-point; pvgis, clear-sky or average-year."
+WeatherName = Annotated[str | None, typer.Option(metavar="W", help=_SOURCES)]
 Step = Annotated[str | None, typer.Option(metavar="SECONDS", help="Up to 3600.")]
 Start = Annotated[str | None, typer.Option(metavar="MM-DD", help="The first day.")]
 Days = Annotated[int | None, typer.Option(metavar="N", help="How many days to run.")]
@@ -178,11 +177,10 @@ def init(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a commented copy of a scenario to edit."""
-    from cosim.publishing import publishing
+    from cosim.publishing import write_text
     from cosim.scenario.template import commented_copy
 
-    with publishing(file.parent, [file.name], overwrite) as staging:
-        (staging / file.name).write_text(commented_copy(scenario), encoding="utf-8")
+    write_text(file, commented_copy(scenario), overwrite)
     _say(f"Wrote {file}. Edit it, then give it to heliocosim run.")
 
 
@@ -230,15 +228,35 @@ def export(
 
 @app.command()
 def weather(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Or greensboro, miami, sand-point.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help=_SOURCES)],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="weather.NAME=VALUE",
+            help="What the file does not say, such as weather.latitude=55.8. Repeatable.",
+        ),
+    ] = None,
+    modelica: Annotated[
+        Path | None, typer.Option(metavar="FILE.mos", help="Write it as a Modelica table.")
+    ] = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Check a weather file, and show its site and monthly sums."""
+    """Check a weather file, and show its site, time convention, monthly sums and repairs."""
+    from cosim.publishing import write_text
     from cosim.results.summary import weather_summary
     from cosim.results.tables import weather_report
-    from cosim.scenario.conditions import WeatherSpec
+    from cosim.scenario.sky import load_weather
 
-    summary = weather_summary(WeatherSpec({"source": file}).load())
+    year = load_weather(file, _overrides(settings))
+    if modelica:
+        from weather.formats.modelica import modelica_table
+
+        if year.defects:
+            raise InputError(next(iter(year.defects.values())))
+        write_text(modelica, modelica_table(year), overwrite)
+    summary = weather_summary(year)
     _print(summary, weather_report(summary), as_json)
 
 

@@ -50,6 +50,11 @@ def publishing(folder: Path, names: Sequence[str], overwrite: bool) -> Iterator[
             shutil.rmtree(staging, ignore_errors=True)
 
 
+def write_text(file: Path, text: str, overwrite: bool) -> None:
+    with publishing(file.parent, [file.name], overwrite) as staging:
+        (staging / file.name).write_text(text, encoding="utf-8")
+
+
 def _move_in(staging: Path, folder: Path, names: Sequence[str], overwrite: bool) -> None:
     staged = [name for name in names if (staging / name).exists()]
     for name in staged:

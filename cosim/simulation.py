@@ -27,6 +27,7 @@ from cosim.scenario.loading import Scenario, load
 from cosim.scenario.wiring import WEATHER_SIGNALS
 from fmus import Consumption, Generation, Input, Output, SettingError
 from fmus.declaration.component import scalars
+from fmus.declaration.profiles import Profile
 from fmus.declaration.variables import Variable
 from fmus.errors import blame, suggest
 from weather.sun import DAY
@@ -64,8 +65,15 @@ class Simulation:
         self._timing = self.scenario._timing
         self._feed = feed = Feed(self.scenario)
         self._steps = feed.steps
-        self._notices = [*feed.weather.notices, *feed.disturbances.notices]
         parts = self.scenario.parts.items()
+        self._notices = [
+            *(f"weather: {each}" for each in feed.weather.repairs),
+            *feed.weather.notices,
+        ]
+        self._notices += feed.disturbances.notices
+        for _, part in parts:
+            profiles = (each for each in part.settings.values() if isinstance(each, Profile))
+            self._notices += (repair for profile in profiles for repair in profile.repairs)
         width = len(WEATHER_SIGNALS) + sum(len(scalars(part, Output)) for _, part in parts)
         stride = choose_stride(self.scenario.name, self._timing, feed.steps, width, self._notices)
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from weather.calendar import Calendar
 from weather.errors import WeatherError
 
 Array: TypeAlias = NDArray[np.float64]
@@ -43,25 +44,51 @@ class Site:
     def time_zone(self) -> datetime.timezone:
         return datetime.timezone(datetime.timedelta(minutes=round(60 * self.utc_offset)))
 
+    @property
+    def air_pressure(self) -> float:
+        """Of the standard atmosphere at its altitude, in Pa."""
+        from pvlib.atmosphere import alt2pres
+
+        return float(alt2pres(self.altitude))
+
+
+def site_at(
+    name: str,
+    latitude: float,
+    longitude: float,
+    altitude: float | None = None,
+    utc_offset: float | None = None,
+) -> Site:
+    """With the altitude from pvlib's coarse map, and the zone from the longitude, unless given."""
+    from pvlib.location import lookup_altitude
+
+    Site(name, latitude, longitude, 0, 0)  # the map needs sound coordinates
+    return Site(
+        name or "Unnamed site",
+        latitude,
+        longitude,
+        float(lookup_altitude(latitude, longitude)) if altitude is None else altitude,
+        float(round(longitude / 15)) if utc_offset is None else utc_offset,
+    )
+
 
 class SunPath:
-    """pvlib's solar position at times in seconds from `origin`, which is local standard time.
+    """pvlib's solar position from `first` to `last`, in a calendar's local standard time.
 
     Declination and the equation of time change slowly, so pvlib is asked for them four times a
     day, and geometry does the rest.
     """
 
-    def __init__(self, site: Site, origin: pd.Timestamp, span: float) -> None:
-        from pvlib.atmosphere import alt2pres
+    def __init__(self, site: Site, calendar: Calendar, first: float, last: float) -> None:
         from pvlib.solarposition import spa_python
         from pvlib.spa import atmospheric_refraction_correction
 
-        self.nodes = np.arange(-DAY, span + 2 * DAY, _NODE_SPACING)
-        times = origin.tz_localize(site.time_zone) + pd.to_timedelta(self.nodes, unit="s")
+        self.nodes = np.arange(first // DAY * DAY - DAY, last + 2 * DAY, _NODE_SPACING)
+        times = pd.DatetimeIndex(calendar.dates(self.nodes)).tz_localize(site.time_zone)
         position = spa_python(times, site.latitude, site.longitude, site.altitude)
         self._sine = math.sin(math.radians(site.latitude))
         self._cosine = math.cos(math.radians(site.latitude))
-        millibars = alt2pres(site.altitude) / 100
+        millibars = site.air_pressure / 100
         self.bending = atmospheric_refraction_correction(millibars, 12, ELEVATIONS, 0.5667)
 
         zenith, azimuth = np.radians(position[["zenith", "azimuth"]].to_numpy().T)
@@ -73,13 +100,16 @@ class SunPath:
     def __call__(self, times: Array) -> tuple[Array, Array]:
         """The apparent zenith, and the azimuth clockwise from north, in radians."""
         to_pole = np.interp(times, self.nodes, self.declination_sine)
-        hour_angle = np.interp(times, self.nodes, self.hour_angle_lead) + self._spin(times)
+        hour_angle = self.hour_angle(times)
         radius = np.sqrt(1 - to_pole**2)
         up, south = self.turn(radius * np.cos(hour_angle), to_pole)
         elevation = np.degrees(np.arcsin(np.clip(up, -1, 1)))
         bending = np.interp(elevation, ELEVATIONS, self.bending)
         zenith = np.radians(np.maximum(90 - elevation - bending, 0))
         return zenith, np.pi + np.arctan2(radius * np.sin(hour_angle), south)
+
+    def hour_angle(self, times: Array) -> Array:
+        return np.interp(times, self.nodes, self.hour_angle_lead) + self._spin(times)
 
     def turn(self, first: Array, second: Array) -> tuple[Array, Array]:
         """From (up, south) to (equator, pole) in the meridian's plane. It is its own inverse."""

@@ -8,6 +8,7 @@ SOLAR_LIMIT = 1420.0
 """W/m²: no beam is stronger than that above the atmosphere."""
 
 _SEARCH_STEP = 300.0
+_DULL = 40.0  # W/m², day and night; under duller skies a sensor's offset would look like a fault
 
 
 class Sunshine:
@@ -23,7 +24,8 @@ class Sunshine:
         lit = self.dusk - self.dawn
         wanted = means * np.diff(edges)
         energy = np.minimum(wanted, SOLAR_LIMIT * lit)
-        self.dropped_shares = (wanted - energy).sum(axis=1) / np.maximum(wanted.sum(axis=1), 1)
+        whole = np.maximum(wanted.sum(axis=1), _DULL * (edges[-1] - edges[0]))
+        self.dropped_shares = (wanted - energy).sum(axis=1) / whole
         """Of each row's energy: what the file puts where the sun is down."""
 
         self.level = np.divide(energy, lit, out=np.zeros_like(energy), where=lit > 0)

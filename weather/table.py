@@ -1,10 +1,12 @@
 """The one table that every source of weather becomes."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from weather.calendar import Calendar
 from weather.errors import WeatherError
 from weather.sun import DAY, Array, Site, SunPath, incidence_cosine
 from weather.sunshine import Sunshine
@@ -27,11 +29,12 @@ _MOST_BEAM_IN_THE_DARK, _NOTABLE_BEAM_IN_THE_DARK = 0.01, 0.0005
 
 
 class Weather:
-    """Equal intervals of weather at a site, which repeat without end.
+    """Equal intervals of weather at a site. If it `repeats`, a run may go on past its end.
 
     Time is in seconds from `origin`, a midnight in local standard time. Of `columns`, in SI, `dni`
-    and `dhi` are means over each interval and the others are readings at its end. The first
-    interval begins at `shift`. `defects` says, for a signal that must not be used, why.
+    and `dhi` are means over each interval and the others are readings at its end or middle. The
+    first interval begins at `shift`. `defects` says, for a signal that must not be used, why.
+    `convention` says how the source's stamps were read, and `repairs` what was changed.
     """
 
     def __init__(
@@ -47,18 +50,28 @@ class Weather:
         shift: float = 0.0,
         notices: Sequence[str] = (),
         defects: Mapping[str, str] | None = None,
+        repairs: Sequence[str] = (),
+        convention: str = "local standard time",
+        readings_at: Literal["middle", "end"] = "end",
+        has_leap_days: bool | None = None,
+        repeats: bool = True,
     ) -> None:
         self.site, self.origin = site, origin
         self.source, self.format, self.checksum = source, format, checksum
         self.notices, self.defects = list(notices), dict(defects or {})
-        self.period = interval * len(columns["dni"])
+        self.repairs, self.convention, self.repeats = list(repairs), convention, repeats
+        self.interval, self.period = interval, interval * len(columns["dni"])
+        if has_leap_days is None:
+            has_leap_days = self.period != 365 * DAY or origin.dayofyear != 1
+        self._calendar = Calendar(np.datetime64(origin, "D"), has_leap_days)
+        self._reading_lead = interval / 2 if readings_at == "middle" else 0.0
         self._edges = shift + interval * np.arange(len(columns["dni"]) + 1.0)
         self._readings = {
-            name: np.concatenate([values[-1:], values])
+            name: np.concatenate([values[-1:] if repeats else values[:1], values])
             for name, values in columns.items()
             if name not in ("dni", "dhi")
         }
-        self._sun = SunPath(site, origin, self.period)
+        self._sun = SunPath(site, self._calendar, shift, shift + self.period)
         self._sunshine = Sunshine(
             self._edges, np.array([columns["dni"], columns["dhi"]]), self._sun
         )
@@ -70,6 +83,18 @@ class Weather:
         if dropped > _NOTABLE_BEAM_IN_THE_DARK:
             self.notices.append(f"{dark} and is left out; check the file's clock")
 
+    @property
+    def start(self) -> float:
+        """When a run begins by default: at a midnight if it repeats, else with the data."""
+        grain = DAY if self.repeats else self.interval
+        return float(np.floor(self._edges[0] / grain + 0.5) * grain)
+
+    @property
+    def span(self) -> str:
+        """Its first and last moment, in words."""
+        first, last = self.stamps(self.start + np.array([0, self.period]))
+        return f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
+
     def sample(self, edges: Array) -> dict[str, Array]:
         """Each signal, in SI, for the steps between rising times `edges`.
 
@@ -79,9 +104,7 @@ class Weather:
         edges = np.asarray(edges, dtype=float)
         (dni, dhi), sun_times = self._sunshine.over(edges)
         zenith, azimuth = self._sun(self._wrap(sun_times))
-        middles = self._wrap((edges[:-1] + edges[1:]) / 2)
-        readings = {k: np.interp(middles, self._edges, v) for k, v in self._readings.items()}
-        return readings | {
+        return self._readings_at((edges[:-1] + edges[1:]) / 2) | {
             "dni": dni,
             "dhi": dhi,
             "ghi": dhi + dni * np.maximum(np.cos(zenith), 0),
@@ -91,33 +114,52 @@ class Weather:
         }
 
     def stamps(self, times: Array) -> pd.DatetimeIndex:
-        """Dates for times. A year of 365 days keeps its dates each time that it repeats."""
-        milliseconds = np.round(np.asarray(times) * 1000).astype("timedelta64[ms]")
-        starts = np.datetime64(self.origin, "ms")
-        if self.period == 365 * DAY:
-            laps, milliseconds = np.divmod(milliseconds, np.timedelta64(365, "D"))
-            years = np.datetime64(self.origin, "Y") + laps
-            leap = (years + 1).astype("datetime64[D]") - years > np.timedelta64(365, "D")
-            after_february = milliseconds >= np.timedelta64(59, "D")
-            starts = years + (leap & after_february).astype("timedelta64[D]")
-        return pd.DatetimeIndex(starts + milliseconds, name="time").tz_localize(self.site.time_zone)
+        """Dates for times. Years of 365 days keep their dates each time that they repeat."""
+        dates = pd.DatetimeIndex(self._calendar.dates(times), name="time")
+        return dates.tz_localize(self.site.time_zone)
+
+    def time_of(self, month: int, day: int) -> float:
+        """The midnight at which that date first begins within the weather; else ValueError."""
+        midnights = DAY * np.arange(self.start // DAY, (self.start + self.period) / DAY)[:1500]
+        dates = self.stamps(midnights)
+        found = midnights[(dates.month == month) & (dates.day == day)]
+        if not found.size:
+            raise WeatherError(
+                f"{self.source} has no date {month:02}-{day:02}: it covers {self.span}"
+            )
+        return float(found[0])
 
     def monthly(self, tracking: str = "north-south-axis") -> pd.DataFrame:
-        """By month: DNI and the beam on a tracking aperture, and the mean air temperature."""
+        """By month: DNI and the beam on a tracking aperture, and the mean air temperature.
+
+        Weather of more than a year is indexed by year and month.
+        """
         step = 300.0
-        edges = np.arange(0, self.period + step, step)
+        edges = self.start + np.append(np.arange(0, self.period, step), self.period)
         signals = self.sample(edges)
-        dni = signals["dni"] * step / JOULES_PER_KWH
+        dni = signals["dni"] * np.diff(edges) / JOULES_PER_KWH
         cosine = incidence_cosine(tracking, signals["sun_zenith"], signals["sun_azimuth"])
-        months = self.stamps(edges[:-1]).month.rename("month")
-        sums = pd.DataFrame(
-            {"dni_kwh_per_m2": dni, "tracked_beam_kwh_per_m2": dni * cosine}, months
-        )
-        celsius = pd.Series(signals["air_temperature"] - 273.15, months).groupby("month").mean()
-        return sums.groupby("month").sum().assign(air_temperature_c=celsius)
+        celsius = signals["air_temperature"] - 273.15
+        columns = {
+            "dni_kwh_per_m2": dni,
+            "tracked_beam_kwh_per_m2": dni * cosine,
+            "air_temperature_c": np.nan if "air_temperature" in self.defects else celsius,
+        }
+        dates = self.stamps(edges[:-1])
+        keys = [dates.year.rename("year")] * (self.period > 366 * DAY) + [
+            dates.month.rename("month")
+        ]
+        months = pd.DataFrame(columns).groupby(keys, sort=False)
+        return months.sum().assign(air_temperature_c=months["air_temperature_c"].mean())
 
     def __str__(self) -> str:
         return f"{self.site.name} ({self.format}, SHA-256 {self.checksum[:12]})"
+
+    def _readings_at(self, times: Array) -> dict[str, Array]:
+        times = (
+            self._wrap(times + self._reading_lead) if self.repeats else times + self._reading_lead
+        )
+        return {name: np.interp(times, self._edges, each) for name, each in self._readings.items()}
 
     def _wrap(self, times: Array) -> Array:
         return self._edges[0] + (times - self._edges[0]) % self.period

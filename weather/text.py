@@ -1,25 +1,22 @@
 """Text as Windows and spreadsheets save it."""
 
 import codecs
-import csv
 from pathlib import Path
-from typing import NamedTuple
-
-
-class Row(NamedTuple):
-    line: int
-    fields: list[str]
 
 
 def read_at_most(file: Path, limit: int) -> bytes:
     """Raises ValueError, with the cause alone, if the file is unreadable or over `limit` bytes."""
+    too_large = ValueError(f"larger than the limit of {limit // 10**6:,} MB")
     try:
         with file.open("rb") as stream:
-            content = stream.read(limit + 1)
+            size = file.stat().st_size
+            if size > limit:
+                raise too_large
+            content = stream.read() if size else stream.read(limit + 1)  # a pipe has no size
     except OSError as error:
         raise ValueError((error.strerror or str(error)).lower()) from None
     if len(content) > limit:
-        raise ValueError(f"larger than the limit of {limit // 10**6} MB")
+        raise too_large
     return content
 
 
@@ -38,20 +35,3 @@ def decode(content: bytes) -> str:
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-
-
-def split_rows(text: str) -> list[Row]:
-    """The rows that are not blank, split at commas, or at semicolons with decimal commas."""
-    lines = text.split("\n")
-    sample = "".join(lines[-20:])
-    delimiter = max(",;\t", key=lambda mark: sample.count(mark) * (1 if mark == "," else 2))
-    rows = []
-    for number, line in enumerate(lines, start=1):
-        # Line by line, so that a stray quote cannot swallow the rows after it.
-        quoted = '"' in line and len(line) < csv.field_size_limit()
-        fields = next(csv.reader([line], delimiter=delimiter)) if quoted else line.split(delimiter)
-        if delimiter != ",":
-            fields = [field.replace(",", ".") for field in fields]
-        if any(map(str.strip, fields)):
-            rows.append(Row(number, fields))
-    return rows

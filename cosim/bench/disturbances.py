@@ -13,7 +13,7 @@ from fmus import Input, Parameter, SettingError
 from fmus.declaration.component import scalars
 from fmus.errors import suggest
 from fmus.units import to_si
-from weather import Weather
+from weather import Weather, WeatherError
 from weather.sun import DAY, Array
 
 if TYPE_CHECKING:
@@ -176,11 +176,11 @@ class Disturbances:
         try:
             assert match and match[0]
             clock = datetime.time(*(int(each or 0) for each in match.groups()[2:]))  # type: ignore[arg-type]
-            origin, day = self._weather.origin, self._start // DAY * DAY
+            day = self._start // DAY * DAY
             if match[1]:
-                day = (
-                    origin.replace(month=int(match[1]), day=int(match[2])) - origin
-                ).total_seconds()
+                day = self._weather.time_of(int(match[1]), int(match[2]))
+        except WeatherError as error:
+            raise SettingError(f"{error}; choose another") from None
         except (AssertionError, ValueError):
             raise SettingError(
                 f"'{value!s:.40}' is no time; write it like \"06-21 13:30\""

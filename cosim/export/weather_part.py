@@ -77,11 +77,13 @@ class SiteWeather(Component):
         self.sun_zenith, self.sun_azimuth = self._sun(first + self._wrapped(sun_time)[0])
         self.dni, self.dhi = (where(lit > 1e-6, maximum(e, 0) / size, 0) for e in (beam, diffuse))
         self.ghi = self.dhi + self.dni * maximum(cos(self.sun_zenith), 0)
+        read_at = middle + weather._reading_lead
+        position = (self._wrapped(read_at)[0] if weather.repeats else read_at) / self._interval
         for name, values in weather._readings.items():
             setattr(
                 self,
                 name,
-                self._between(values.tolist(), self._wrapped(middle)[0] / self._interval),
+                self._between(values.tolist(), clip(position, 0, len(values) - 1.000001)),
             )
         self.latitude = float(np.radians(weather.site.latitude))
 

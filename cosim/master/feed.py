@@ -21,10 +21,20 @@ class Feed:
         for source in scenario._wiring.signals.values():
             if source.part == "weather" and source.name in self.weather.defects:
                 raise InputError(self.weather.defects[source.name])
-        whole = periodic.MOST_DAYS * DAY if timing.until_periodic else self.weather.period
-        self.step, self.start = timing.step, timing.first_time(self.weather)
+        weather = self.weather
+        self.step, self.start = timing.step, timing.first_time(weather)
+        whole = periodic.MOST_DAYS * DAY if timing.until_periodic else weather.period
+        if not weather.repeats:
+            whole -= self.start - weather.start
         self.duration = timing.days * DAY if timing.days else timing.duration or whole
         self.end = self.start + self.duration
+        if not weather.repeats and not (
+            weather.start <= self.start < self.end <= self.start + whole + weather.interval
+        ):
+            raise InputError(
+                f"{weather.source}: the run reaches outside the weather, which covers "
+                f"{weather.span}; change its start or its days"
+            )
         self.steps = max(math.ceil(self.duration / self.step - 1e-6), 1)
         if self.steps > MOST_STEPS:
             raise InputError(

@@ -13,8 +13,8 @@ from cosim.master.instance import Instance
 from cosim.master.order import Schedule
 from cosim.master.python_instance import PythonInstance
 from cosim.master.signals import Signals
-from cosim.scenario.conditions import Timing
 from cosim.scenario.end import End
+from cosim.scenario.timing import Timing
 from cosim.scenario.wiring import WEATHER_SIGNALS
 from weather.sun import Array
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError
-from cosim.scenario.conditions import Timing
 from cosim.scenario.end import End
+from cosim.scenario.timing import Timing
 from fmus import Output
 from weather.sun import DAY, Array
 

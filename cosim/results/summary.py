@@ -124,8 +124,22 @@ def weather_summary(weather: Weather) -> dict[str, Any]:
     return {
         **_about(weather),
         **months[["dni_kwh_per_m2", "tracked_beam_kwh_per_m2"]].sum().to_dict(),
-        "monthly": months.reset_index().to_dict("records"),
-        "warnings": weather.notices,
+        "days": weather.period / DAY,
+        "interval_seconds": weather.interval,
+        "span": weather.span,
+        "convention": weather.convention,
+        "monthly": months.astype(object)
+        .where(months.notna(), None)
+        .reset_index()
+        .to_dict("records"),
+        "repairs": weather.repairs,
+        "warnings": [
+            *weather.notices,
+            *(
+                f"{fault} (for a plant that reads it)"
+                for fault in dict.fromkeys(weather.defects.values())
+            ),
+        ],
     }
 
 

@@ -134,14 +134,20 @@ def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
         f"{summary['name']} ({summary['format']}): {summary['latitude']:.3f}° north, "
         f"{summary['longitude']:.3f}° east, {summary['altitude']:g} m, "
         f"UTC{summary['utc_offset']:+g}\n"
+        f"Covers {summary['span']}; {summary['convention']}\n"
     )
     sums = "dni_kwh_per_m2", "tracked_beam_kwh_per_m2"
     rows = [
-        [str(month["month"]), *(_figure(month[key]) for key in (*sums, "air_temperature_c"))]
+        [
+            "-".join(f"{month[key]:02}" for key in ("year", "month") if key in month),
+            *("" if month[k] is None else _figure(month[k]) for k in (*sums, "air_temperature_c")),
+        ]
         for month in summary["monthly"]
     ]
     rows.append(["All", *(_figure(summary[key]) for key in sums)])
     yield _table(["Month", "DNI\nkWh/m²", "Beam, north–south axis\nkWh/m²", "Air\n°C"], rows)
+    yield Text("\nRepairs:" if summary["repairs"] else "\nNothing was repaired.")
+    yield from (Text(f"- {repair}") for repair in summary["repairs"])
 
 
 def _energy_rows(summary: Mapping[str, Any]) -> Iterator[list[str]]:

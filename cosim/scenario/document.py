@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from cosim.errors import InputError
 from cosim.foreign.ssp import read_ssp
-from fmus import SettingError
+from fmus import Parameter, SettingError
 from fmus.errors import suggest
 from weather.text import decode, read_at_most
 
@@ -61,6 +61,15 @@ class Document:
             if keys is not None and key not in keys:
                 raise self.error((*place, str(key)), f"no such key; {suggest(str(key), keys)}")
         return table
+
+    def values(self, heading: str, settings: Mapping[str, Parameter]) -> dict[str, Any]:
+        """What a table has of `settings`, checked and in SI."""
+        values = {}
+        for name, value in self.table(heading).items():
+            if name in settings:
+                with self.blaming(heading, name):
+                    values[name] = settings[name].read(value)
+        return values
 
     def folder_of(self, *place: str) -> Path:
         """What a relative path at `place` starts from."""

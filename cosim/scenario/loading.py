@@ -9,12 +9,13 @@ from typing import Any
 from cosim.errors import InputError
 from cosim.foreign.fmu import ForeignFmu
 from cosim.foreign.ssp import RESERVED_NAMES
-from cosim.scenario.conditions import Timing, WeatherSpec, read_timing, read_weather_spec
 from cosim.scenario.controller import complete_connections, swap_controller
 from cosim.scenario.document import FORMAT_VERSION, Document, Source, read_document
 from cosim.scenario.end import End
 from cosim.scenario.parts import read_parts
 from cosim.scenario.python_part import PythonPart
+from cosim.scenario.sky import WeatherSpec, is_in_memory, read_weather_spec
+from cosim.scenario.timing import Timing, read_timing
 from cosim.scenario.wiring import Wiring
 from fmus import Component
 from fmus.declaration.accounts import Bus
@@ -22,6 +23,7 @@ from fmus.declaration.component import declared
 from fmus.declaration.profiles import Profile
 from fmus.errors import suggest
 from weather import Weather
+from weather.files import Frame
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,7 +83,7 @@ class Scenario:
 def load(
     scenario: Source = "reference",
     *,
-    weather: str | os.PathLike[str] | Weather | None = None,
+    weather: str | os.PathLike[str] | Weather | Frame | None = None,
     overrides: Mapping[str, object] | None = None,
     step: float | str | None = None,
     start: str | None = None,
@@ -91,7 +93,8 @@ def load(
     """Read and check a scenario: a built-in name, a TOML or SSP file, or content as dictionaries.
 
     The keywords replace what the scenario says. `overrides` maps "part.name" to a value, which is
-    SI if it is a bare number; `start` is "MM-DD". `controller` takes the place of the part of
+    SI if it is a bare number; `start` is "MM-DD". `weather` may be what a pvlib reader returns.
+    `controller` takes the place of the part of
     that name: a built-in name, "FILE.py:OBJECT", "FILE.fmu", a state machine, or any object with a
     `step` method. Raises InputError.
     """
@@ -103,7 +106,7 @@ def load(
             document.override(("simulation", key), value, key)
     if weather is not None and str(scenario).lower().endswith(".ssp"):
         raise InputError(f"weather: {scenario} brings its own; export it again with --weather")
-    if weather is not None and not isinstance(weather, Weather):
+    if weather is not None and not is_in_memory(weather):
         document.override(("weather", "source"), weather, "weather")
 
     weather_spec = read_weather_spec(document, weather)

@@ -28,6 +28,7 @@ class Profile:
     interval: float
     start: float = 0.0
     origin: Any = None
+    repairs: tuple[str, ...] = ()
 
     @property
     def average(self) -> float:

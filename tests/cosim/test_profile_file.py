@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cosim
 from cosim.scenario.profile_file import read_profile
 from fmus import SettingError
 
@@ -69,18 +70,32 @@ def test_daylight_saving_and_utc_are_brought_to_standard_time(tmp_path):
     )
     assert local.start == utc.start == 78 * 86400
 
+    assert read(tmp_path, table(times=times)).values == local.values
 
-SUMMER = pd.date_range("2023-03-20", periods=len(KILOWATTS), freq="h", tz="Europe/Berlin")
+
+@pytest.mark.parametrize("row", ["2023-01-01 02:00,n/a\n", "2023-01-01 02:00,9999\n", ""])
+def test_a_short_gap_is_filled_and_the_run_says_so(tmp_path, row):
+    profile = read(tmp_path, table().replace("2023-01-01 02:00,1.5\n", row))
+    assert profile.values == pytest.approx(1000 * KILOWATTS)
+    result = cosim.run("diesel", days=1, overrides={"load.profile": tmp_path / "load.csv"})
+    assert "load.csv: the load: 1 missing value is filled" in result.summary["warnings"][0]
+
+
+def test_a_workbook_and_grouped_thousands_read_like_plain_text(tmp_path):
+    watts = pd.Series(1000 * KILOWATTS + 0.5, TIMES, name="Load (W)").rename_axis("time")
+    watts.to_excel(tmp_path / "load.xlsx")
+    assert read_profile("load.xlsx", tmp_path).values == tuple(watts)
+    assert read(tmp_path, watts.map("{:,.1f}".format).to_csv()).values == tuple(watts)
+
+
 REFUSED = {
     "no rows of numbers": "",
     "the unit of 'load' is unknown": table("time,load"),
     "the unit of 'W/m2' is unknown": table("time,W/m2"),
-    "line 4: 'n/a' is missing": table().replace(",1.5\n", ",n/a\n", 1),
-    "line 4: '9999' is missing": table().replace(",1.5\n", ",9999\n", 1),
-    "line 4: '-1.5' is missing, negative": table().replace(",1.5\n", ",-1.5\n", 1),
+    "lines 4–7: the load is missing for 4 h": table(values=[1, 1, *["n/a"] * 4, *KILOWATTS[6:]]),
+    "line 4: the load -1.5 is negative": table().replace(",1.5\n", ",-1.5\n", 1),
     "line 2: more fields than headings": table().replace(".", ","),
-    "line 4: 7200 s after the row before": table().replace("2023-01-01 02:00,1.5\n", ""),
-    "line 148: 7200 s .* standard time": table(times=SUMMER),
+    "line 4: its time repeats that of line 3": table().replace("01-01 02:00", "01-01 01:00"),
     "line 4: '2023-13-01 02:00' is not a date": table().replace("01-01 02", "13-01 02"),
     "day and month are ambiguous": table(
         stamp="%d/%m/%Y %H:%M", times=TIMES[24:48], values=[1] * 24

@@ -1,0 +1,108 @@
+import json
+from unittest.mock import Mock
+
+import numpy as np
+import pandas as pd
+import pytest
+import requests
+from pvlib.location import Location
+
+import cosim
+from tests.support.weather_files import GREENSBORO, epw_text, hourly_frame, with_field
+
+SITE = [f"--set=weather.{name}={value}" for name, value in GREENSBORO.items()]
+
+
+def test_the_command_shows_the_convention_and_every_repair(heliocosim, tmp_path):
+    (tmp_path / "site.epw").write_text(with_field(epw_text(), 2421, 14, "9999"))
+    status, out, _ = heliocosim("weather", "site.epw", "--modelica", "site.mos")
+    assert (
+        status == 0 and "the ends of intervals of 1 h" in out and "line 2421 has the first" in out
+    )
+    first, second = (
+        json.loads(heliocosim("weather", f, "--json")[1]) for f in ("site.epw", "site.mos")
+    )
+    assert second["tracked_beam_kwh_per_m2"] == pytest.approx(
+        first["tracked_beam_kwh_per_m2"], rel=1e-4
+    )
+    assert "already exists" in heliocosim("weather", "site.epw", "--modelica", "site.mos")[2]
+    run = json.loads(heliocosim("run", "--weather", "site.epw", "--days", 1, "--json")[1])
+    assert run["warnings"][0] == f"weather: {first['repairs'][0]}"
+
+
+def test_part_of_a_year_runs_for_its_own_days_and_no_others(heliocosim, tmp_path):
+    frame = hourly_frame(2019)["2019-06-10":"2019-06-14"]
+    frame.to_csv(tmp_path / "june.csv")
+    arguments = "run", "--weather", "june.csv", *SITE, "--json"
+    summary = json.loads(heliocosim(*arguments)[1])
+    assert (summary["days"], summary["monthly"][0]["period"]) == (5, "2019-06")
+    assert summary["dni_kwh_per_m2"] == pytest.approx(frame["dni"].sum() / 1000, rel=1e-3)
+    assert cosim.run(summary["scenario"]).summary["monthly"] == summary["monthly"]
+    assert json.loads(heliocosim(*arguments, "--start", "06-13")[1])["days"] == 2
+    for extra in ("--days", 6), ("--start", "01-01"):
+        status, _, err = heliocosim(*arguments, *extra)
+        assert status == 2 and "covers 2019-06-10 00:00 to 2019-06-15 00:00" in err
+
+
+def test_a_frame_runs_like_its_file():
+    site = {f"weather.{name}": value for name, value in GREENSBORO.items()}
+    runs = cosim.run(weather=hourly_frame(), overrides=site, days=9), cosim.run(days=9)
+    assert runs[0].summary["monthly"] == runs[1].summary["monthly"]
+    with pytest.raises(cosim.InputError, match="weather frame: it does not say where"):
+        cosim.load(weather=hourly_frame())
+
+
+def test_a_scenarios_site_is_not_lent_to_another_file(heliocosim, edited, tmp_path):
+    hourly_frame().to_csv(tmp_path / "other.csv")
+    file = edited(('source = "greensboro"', 'source = "a.csv"\nlatitude = 36\nlongitude = -80'))
+    assert "does not say where" in heliocosim("run", file, "--weather", "other.csv")[2]
+
+
+def test_a_clear_sky_year_is_pvlibs(heliocosim):
+    summary = json.loads(heliocosim("weather", "clear-sky", *SITE, "--json")[1])
+    times = pd.date_range("1990", periods=365 * 48, freq="30min", tz="Etc/GMT+5")
+    expected = Location(36.1, -79.95, altitude=273).get_clearsky(times)["dni"].sum() / 2000
+    assert summary["dni_kwh_per_m2"] == pytest.approx(expected, rel=2e-3)
+    assert "clear-sky needs latitude, longitude" in heliocosim("run", "--weather", "clear-sky")[2]
+
+
+def test_an_average_year_has_the_average_day_at_its_equinox():
+    day = cosim.run("average-day", days=1).series
+    year = cosim.run("average-day", weather="average-year", start="03-21", days=1).series
+    for name, tolerance in ("weather.dni", 5e-3), ("weather.air_temperature", 1e-5):
+        assert year[name].mean() == pytest.approx(day[name].mean(), rel=tolerance)
+
+
+@pytest.mark.parametrize("latitude", [-90, 75])
+def test_the_modelled_years_reach_the_poles(heliocosim, latitude):
+    place = f"--set=latitude={latitude}", "--set=longitude=20"
+    months = json.loads(heliocosim("weather", "clear-sky", *place, "--json")[1])["monthly"]
+    dark, light = (5, 11) if latitude < 0 else (11, 5)
+    assert months[dark]["dni_kwh_per_m2"] == 0 and months[light]["dni_kwh_per_m2"] > 400
+
+
+def test_pvgis_is_asked_once_and_its_absence_is_explained(heliocosim, monkeypatch, tmp_path):
+    monkeypatch.setenv("HELIOCOSIM_CACHE", str(tmp_path / "cache"))
+    frame = (
+        hourly_frame()
+        .apply(np.roll, shift=5)
+        .set_axis(["G(h)", "Gb(n)", "Gd(h)", "T2m", "WS10m", "SP", "RH"], axis=1)
+    )
+    rows = frame.assign(**{"time(UTC)": frame.index.strftime("%Y%m%d:%H%M")}).to_dict("records")
+    place = {"latitude": 36.1, "longitude": -79.95, "elevation": 273, "irradiance_time_offset": 0.5}
+    answer = {
+        "inputs": {"location": place},
+        "outputs": {"months_selected": [], "tmy_hourly": rows},
+        "meta": {"inputs": {}},
+    }
+    arguments = "weather", "pvgis", *SITE[:2], "--json"
+    monkeypatch.setattr(requests, "get", get := Mock(side_effect=requests.ConnectionError))
+    status, _, err = heliocosim(*arguments)
+    assert status == 2 and "PVGIS cannot be reached" in err
+    get.side_effect = [Mock(ok=False, json=lambda: {"message": "Location over the sea"})]
+    assert "Location over the sea" in heliocosim(*arguments)[2]
+    get.side_effect = [Mock(ok=True, json=lambda: answer), requests.ConnectionError]
+    for _ in range(2):
+        summary = json.loads(heliocosim(*arguments)[1])
+        assert summary["tracked_beam_kwh_per_m2"] == pytest.approx(1279.6, rel=1e-3)
+    assert get.call_count == 3 and get.call_args.kwargs["params"]["lat"] == 36.1

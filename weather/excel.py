@@ -1,0 +1,63 @@
+"""An Excel workbook's table, as the text that saving it with tabs would give."""
+
+import datetime
+import io
+import warnings
+import zipfile
+
+from weather.errors import WeatherError
+
+LARGEST_UNPACKED = 400_000_000
+
+_REMEDY = "save the table as CSV, or as an .xlsx workbook"
+_DAY_ZERO = datetime.datetime(1899, 12, 31)
+
+
+def is_packed(content: bytes) -> bool:
+    """Whether it is a workbook or an archive, and no text."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"))
+
+
+def workbook_text(content: bytes) -> str:
+    """Of the sheet that is by far the longest. Its rows keep their numbers."""
+    from openpyxl import load_workbook
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        if size > LARGEST_UNPACKED:
+            raise WeatherError(
+                f"it unpacks past the limit of {LARGEST_UNPACKED // 10**6} MB; save it as CSV"
+            )
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            sheets = {}
+            for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True):
+                sheet.reset_dimensions()  # other writers state them wrongly
+                sheets[sheet.title] = ["\t".join(map(_text, row)) for row in sheet.values]
+    except WeatherError:
+        raise
+    except Exception:  # openpyxl raises whatever its zip and XML readers do
+        raise WeatherError(
+            f"this is an archive, or an old, locked or damaged workbook; unpack it, or {_REMEDY}"
+        ) from None
+    lengths = {title: sum(bool(line.strip()) for line in lines) for title, lines in sheets.items()}
+    longest, *others = sorted(lengths, key=lengths.__getitem__, reverse=True) or [""]
+    if others and lengths[others[0]] > max(lengths[longest] / 2, 20):
+        raise WeatherError(
+            f"the sheets {longest!r} and {others[0]!r} both hold tables; keep only one"
+        )
+    return "\n".join(sheets.get(longest, ()))
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, datetime.time):
+        cell = datetime.datetime.combine(_DAY_ZERO, cell)
+    if isinstance(cell, datetime.datetime) and cell.year <= 1900:  # a clock time, up to 24:00
+        cell = cell - _DAY_ZERO
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, datetime.datetime):
+        rounded = cell + datetime.timedelta(seconds=0.5)
+        return f"{rounded:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+    return "" if cell is None else " ".join(str(cell).replace('"', "'").split())
