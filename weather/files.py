@@ -77,9 +77,13 @@ def read_bytes(source: str | os.PathLike[str]) -> bytes:
 
 
 def weather_from_bytes(content: bytes, source: str, options: Mapping[str, Any]) -> Weather:
+    import pyarrow
+
     from weather.checking import Options, checked
     from weather.formats import read_records
 
     with naming(source):
         checksum = hashlib.sha256(content).hexdigest()
-        return checked(read_records(content), Options(**options), source, checksum)
+        records = read_records(content)
+        pyarrow.default_memory_pool().release_unused()  # it would keep several times the file
+        return checked(records, Options(**options), source, checksum)

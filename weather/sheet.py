@@ -91,6 +91,7 @@ class Sheet:
         encoded = texts.dictionary_encode()
         words = pc.replace_substring(pc.utf8_normalize(encoded.dictionary, "NFKC"), "−", "-")
         words = pc.utf8_ltrim(words, "'")
+        words = pc.replace_substring_regex(words, r"^\((.+)\)$|^(.+)-$", r"-\1\2")  # as in accounts
         grouping = {".": ",", ",": "."}.get(self._decimal_mark, "")
         for mark in f" '’{grouping}":  # noqa: RUF001
             is_grouped = pc.match_substring_regex(words, _GROUPED.replace("MARK", re.escape(mark)))

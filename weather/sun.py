@@ -16,6 +16,7 @@ Array: TypeAlias = NDArray[np.float64]
 
 DAY = 86400.0
 _NODE_SPACING = DAY / 4
+_CHUNK = 50_000
 ELEVATIONS = 91 * np.linspace(0, 1, 1000) ** 2 - 1  # degrees; refraction is steepest low down
 _SITE_RANGES = {
     "latitude": (-90, 90),
@@ -99,6 +100,10 @@ class SunPath:
 
     def __call__(self, times: Array) -> tuple[Array, Array]:
         """The apparent zenith, and the azimuth clockwise from north, in radians."""
+        if len(times) > _CHUNK:  # or the temporaries of ten years take gigabytes
+            pieces = map(self, np.array_split(times, len(times) // _CHUNK + 1))
+            zenith, azimuth = map(np.concatenate, zip(*pieces, strict=True))
+            return zenith, azimuth
         to_pole = np.interp(times, self.nodes, self.declination_sine)
         hour_angle = self.hour_angle(times)
         radius = np.sqrt(1 - to_pole**2)

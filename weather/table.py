@@ -62,7 +62,7 @@ class Weather:
         self.repairs, self.convention, self.repeats = list(repairs), convention, repeats
         self.interval, self.period = interval, interval * len(columns["dni"])
         if has_leap_days is None:
-            has_leap_days = self.period != 365 * DAY or origin.dayofyear != 1
+            has_leap_days = self.period != 365 * DAY or origin.day_of_year != 1
         self._calendar = Calendar(np.datetime64(origin, "D"), has_leap_days)
         self._reading_lead = interval / 2 if readings_at == "middle" else 0.0
         self._edges = shift + interval * np.arange(len(columns["dni"]) + 1.0)

@@ -120,7 +120,7 @@ def _summer_time(stamps: Stamps, times: Array, interval: float) -> NDArray[np.bo
     changes = np.flatnonzero(np.abs(surplus) == 1)
     days = pd.DatetimeIndex(stamps.days[changes + 1])
     hours = stamps.seconds[changes + 1] / _HOUR
-    in_season = days.month.isin([2, 3, 4, 9, 10, 11]) & (days.dayofweek >= 4)
+    in_season = days.month.isin([2, 3, 4, 9, 10, 11]) & (days.day_of_week >= 4)
     changes = changes[in_season & ((hours <= 4) | (hours >= 23))]
     ahead = np.zeros(len(times))
     ahead[changes + 1] = surplus[changes]

@@ -91,7 +91,8 @@ def _value_column(layout: Layout, wanted: object) -> int:
 
 
 def _unit_in(heading: str) -> str:
-    words = re.findall(r"[a-z0-9²]+|/", heading.lower())
+    joined = re.sub(r"(?<![a-z])([km])[ _.-]+(?=w)|(?<=w)[ _.·-]+(?=h\b)", r"\1", heading.lower())
+    words = re.findall(r"[a-z0-9²]+|/", joined)
     return "" if "/" in words else next((word for word in reversed(words) if word in _UNITS), "")
 
 

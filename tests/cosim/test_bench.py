@@ -6,6 +6,7 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 import cosim
+from benchmarks import clouds
 from controllers import ConstantPinch, Interpreted
 from cosim.gym import PlantEnv
 
@@ -225,7 +226,7 @@ def test_violations_are_reported_by_time():
     [
         ('[disturbances.a]\ntype = "clod"', "did you mean 'cloud'"),
         ('[disturbances.a]\ntype = "cloud"\nopasity = 1', "did you mean 'opacity'"),
-        ('[disturbances.a]\ntype = "cloud"\nstart = "02-30"', "is no time"),
+        ('[disturbances.a]\ntype = "cloud"\nstart = "02-30"', "has no date 02-30"),
         ('[disturbances.a]\ntype = "biased-sensor"\ninput = "controller.dni"', "it needs bias"),
         (
             '[disturbances.a]\ntype = "stuck-sensor"\ninput = "controller.dmi"',
@@ -240,3 +241,10 @@ def test_violations_are_reported_by_time():
 def test_faults_in_disturbances_and_limits_are_reported_with_their_line(edited, text, message):
     with pytest.raises(cosim.InputError, match=rf"plant\.toml, line \d+: .*{message}"):
         cosim.run(edited(("[connections]", f"{text}\n[connections]")), days=1)
+
+
+def test_the_bed_steadies_the_engine_under_real_clouds(shared_data):
+    file = str(shared_data / "weather" / "lyngby_1min.csv")
+    bed, tank = clouds.figures(file, {}), clouds.figures(file, clouds.BUFFER)
+    assert 0 < 10 * bed["starts"] < tank["starts"]
+    assert 0 < 5 * bed["mean_swing"] < tank["mean_swing"]

@@ -79,7 +79,7 @@ def test_parts_shows_the_declarations(heliocosim):
         ("run .", "is a directory"),
         ("run taken", "not valid TOML"),
         ("run --weather missing.epw", "missing.epw: no such file"),
-        ("run --weather taken", "taken: this is not a"),
+        ("run --weather taken", "taken: this is not weather"),
         ("run --step 0", "outside 0.001 to 3600 s"),
         ("run --days many", "Invalid value for '--days'"),
         ("run --start 02-29", "has no date 02-29"),

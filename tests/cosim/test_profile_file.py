@@ -27,6 +27,7 @@ SAME = {
     "title and blank rows": "Clinic, Café meter\n\n" + table().replace("\n", ",,\n\n"),
     "units on their own row": table("time,load\n,kW"),
     "energy": table("Timestamp,Use_kWh"),
+    "a unit in pieces": table("time,Load (K W)"),
     "watts": table("time,Power [W]", values=1000 * KILOWATTS),
     "day first": table(stamp="%d/%m/%Y %H:%M"),
     "month first, twelve hours": table(stamp="%m/%d/%y %I:%M:%S %p"),
@@ -89,7 +90,8 @@ def test_a_workbook_and_grouped_thousands_read_like_plain_text(tmp_path):
 
 
 REFUSED = {
-    "no rows of numbers": "",
+    "the file is empty": "",
+    "no rows of numbers": "time,load\n",
     "the unit of 'load' is unknown": table("time,load"),
     "the unit of 'W/m2' is unknown": table("time,W/m2"),
     "lines 4–7: the load is missing for 4 h": table(values=[1, 1, *["n/a"] * 4, *KILOWATTS[6:]]),

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import zipfile
 from functools import cache
 
@@ -137,6 +138,7 @@ SAVED_AS = {
     "quoted decimal commas": lambda text: _redelimited(text, ",", ",", csv.QUOTE_ALL),
     "trailing commas and blank rows": lambda text: text.replace("\n", ",,\n\n"),
     "title and total": lambda text: "My site, as of 2024\n" + text + "Total,,1476549\n",
+    "accountants' minus": lambda text: text[:999] + re.sub(r",-(\d\.\d),", r",(\1),", text[999:]),
     "upper case": str.upper,
     "lower case": str.lower,
 }
@@ -241,7 +243,9 @@ BROKEN = {
         "dni", "dni (Btu/h ft2)"
     ),
     "rows are 24 h apart; give hourly": lambda: (
-        without_lines(plain_text(), 6, 9000) + hourly_frame().iloc[12::24].to_csv(header=False)
+        without_lines(plain_text(), 6, 9000)
+        + "\n"
+        + hourly_frame().iloc[12::24].to_csv(header=False)
     ),
     "over the limit of 6,000,000 rows": lambda: b"\n" * 12_000_001,
 }
