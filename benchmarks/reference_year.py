@@ -14,9 +14,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
+
+from weather.files import shipped_file
 
 ROUNDS = 3
 
@@ -55,14 +56,8 @@ def measure(*arguments: str, cache: str = "") -> Process:
     return Process(time.perf_counter() - began, peak_bytes / 1e6, output)
 
 
-def greensboro() -> str:
-    pvlib = find_spec("pvlib")
-    assert pvlib and pvlib.origin
-    return str(Path(pvlib.origin).parent / "data" / "723170TYA.CSV")
-
-
 def main() -> int:
-    weather = sys.argv[1] if len(sys.argv) > 1 else greensboro()
+    weather = sys.argv[1] if len(sys.argv) > 1 else str(shipped_file("greensboro"))
     command = "-m", "cosim", "run", "--weather", weather, "--json"
     sam, warm, saving = [], [], []
     with tempfile.TemporaryDirectory() as scratch:

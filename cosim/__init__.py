@@ -17,14 +17,17 @@ if TYPE_CHECKING:
     from cosim.results.result import Result, load_result
     from cosim.scenario.loading import Scenario, load
     from cosim.simulation import Simulation, run
+    from cosim.sizing.design import Design, design
 
 __all__ = [
+    "Design",
     "InputError",
     "Result",
     "RunError",
     "Scenario",
     "Simulation",
     "compare",
+    "design",
     "export_fmus",
     "load",
     "load_result",
@@ -32,6 +35,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Design": "sizing.design",
+    "design": "sizing.design",
     "Result": "results.result",
     "Scenario": "scenario.loading",
     "Simulation": "simulation",

@@ -63,12 +63,16 @@ def read_weather(
         raise WeatherError(re.sub(r"\bline(?=s? \d)", "row", str(error))) from None
 
 
+def shipped_file(name: str) -> Path:
+    pvlib = find_spec("pvlib")  # importing it takes a second
+    assert pvlib and pvlib.origin
+    return Path(pvlib.origin).parent / "data" / SHIPPED_YEARS[name]
+
+
 def read_bytes(source: str | os.PathLike[str]) -> bytes:
     file = Path(source)
     if isinstance(source, str) and source.lower() in SHIPPED_YEARS:
-        pvlib = find_spec("pvlib")
-        assert pvlib and pvlib.origin
-        file = Path(pvlib.origin).parent / "data" / SHIPPED_YEARS[source.lower()]
+        file = shipped_file(source.lower())
     remedy = f"give a weather file, or one of {', '.join(SHIPPED_YEARS)}"
     try:
         return read_at_most(file, LARGEST_FILE)

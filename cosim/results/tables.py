@@ -1,12 +1,12 @@
 """A summary as the short tables that the command line prints."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from rich import box
 from rich.console import RenderableType
-from rich.table import Table
 from rich.text import Text
+
+from cosim.results.blocks import table
 
 _PERIOD_COLUMNS = {
     "dni_kwh_per_m2": "DNI\nkWh/m²",
@@ -18,18 +18,6 @@ _PERIOD_COLUMNS = {
 _NOTABLE_FLAGS = (".running", ".derated", ".tripped", ".locked_out", ".too_cold", ".too_hot")
 
 
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    """Cells are Text, so that brackets in a user's names are not taken for markup."""
-    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for index, heading in enumerate(headings):
-        made.add_column(
-            Text(heading), justify="right" if index else "left", overflow="fold", no_wrap=not index
-        )
-    for row in rows:
-        made.add_row(*map(Text, row))
-    return made
-
-
 def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType]:
     site, step = summary["weather"], summary["scenario"]["simulation"]["step"]
     if site["source"] != "none":
@@ -37,7 +25,7 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
     yield Text(f"{name}: {summary['steps']:,} steps of {step:g} s\n")
     if not summary["part_balance_errors"] and not summary["services"]:  # no part keeps accounts
         ends = [[output, f"{value:.6g}"] for output, value in summary["final"].items()]
-        yield _table(["Output", "At the end"], ends)
+        yield table(["Output", "At the end"], ends)
         return
     periodic = summary.get("periodic")
     if periodic:
@@ -47,13 +35,13 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
     rows = [[label, *(_figure(row[key]) for key in _PERIOD_COLUMNS)] for label, row in periods]
     if not periodic:
         rows.append(["All", *(_figure(summary[key]) for key in _PERIOD_COLUMNS)])
-    yield _table(["Day" if periodic else "Month", *_PERIOD_COLUMNS.values()], rows)
+    yield table(["Day" if periodic else "Month", *_PERIOD_COLUMNS.values()], rows)
     yield ""
     cycle = periodic and periodic["cycle_days"]
     if cycle:
         which = "that day" if cycle == 1 else f"the mean of its cycle of {cycle} days"
         yield Text(f"The plant settled on day {summary['days']}. What follows is for {which}.\n")
-    yield _table(["Where the energy went", "kWh", "%"], _energy_rows(summary))
+    yield table(["Where the energy went", "kWh", "%"], _energy_rows(summary))
     yield ""
     flags = [
         [
@@ -65,7 +53,7 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
         if flag.endswith(_NOTABLE_FLAGS) and hours
     ]
     if flags:
-        yield from (_table(["State", "Hours", "Times"], flags), "")
+        yield from (table(["State", "Hours", "Times"], flags), "")
     if summary["services"]:
         yield from _supply_report(summary)
         return
@@ -88,7 +76,7 @@ def _supply_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
         for name, amount in summary["totals"].items()
     ]
     if totals:
-        yield from (_table(["Total", "", ""], totals), "")
+        yield from (table(["Total", "", ""], totals), "")
     services = [
         [
             _words(name),
@@ -97,7 +85,7 @@ def _supply_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
         ]
         for name, sums in summary["services"].items()
     ]
-    yield _table(["Service", "Demand\nkWh", "Served\nkWh", "Unmet\nkWh", "Solar\n%"], services)
+    yield table(["Service", "Demand\nkWh", "Served\nkWh", "Unmet\nkWh", "Solar\n%"], services)
     errors = f"{summary['energy_balance_error']:.1e} of the heat"
     if "electric_balance_error" in summary:
         errors += f", {summary['electric_balance_error']:.1e} of the electricity"
@@ -108,10 +96,10 @@ def _words(name: str) -> str:
     return {"co2": "CO₂", "lpg": "LPG"}.get(name, name.replace("_", " ").capitalize())
 
 
-def comparison_report(table: Any) -> Iterator[RenderableType]:
+def comparison_report(frame: Any) -> Iterator[RenderableType]:
     """For each weather, a column for each controller, with its differences from the first."""
-    figures = [name for name in table if not name.endswith("_change")]
-    for weather, runs in table.groupby(level="weather", sort=False):
+    figures = [name for name in frame if not name.endswith("_change")]
+    for weather, runs in frame.groupby(level="weather", sort=False):
 
         def cell(name: str, place: int, runs: Any = runs) -> str:
             value, change = runs[name].iloc[place], runs[f"{name}_change"].iloc[place]
@@ -126,7 +114,7 @@ def comparison_report(table: Any) -> Iterator[RenderableType]:
             return f"{shown} ({change:+z,.{digits}f})"
 
         rows = [[name, *(cell(name, place) for place in range(len(runs)))] for name in figures]
-        yield from (_table([weather, *runs.index.get_level_values("controller")], rows), "")
+        yield from (table([weather, *runs.index.get_level_values("controller")], rows), "")
 
 
 def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
@@ -145,7 +133,7 @@ def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
         for month in summary["monthly"]
     ]
     rows.append(["All", *(_figure(summary[key]) for key in sums)])
-    yield _table(["Month", "DNI\nkWh/m²", "Beam, north–south axis\nkWh/m²", "Air\n°C"], rows)
+    yield table(["Month", "DNI\nkWh/m²", "Beam, north–south axis\nkWh/m²", "Air\n°C"], rows)
     yield Text("\nRepairs:" if summary["repairs"] else "\nNothing was repaired.")
     yield from (Text(f"- {repair}") for repair in summary["repairs"])
 

@@ -104,8 +104,10 @@ def read_document(source: Source) -> Document:
             raise InputError(str(error)) from None
     else:
         file = BUILT_IN.get(source, Path(source)) if isinstance(source, str) else Path(source)
-        text = _read_text(file)
-        document = Document(str(source), file.absolute().parent, _parse(text, str(source)), text)
+        text = read_text(file)
+        document = Document(
+            str(source), file.absolute().parent, parse_toml(text, str(source)), text
+        )
     version = document.tables.get("format_version")
     if type(version) is int and version > FORMAT_VERSION:
         problem = f"version {version} is newer than this heliocosim reads; upgrade heliocosim"
@@ -120,6 +122,7 @@ def read_document(source: Source) -> Document:
             "connections",
             "disturbances",
             "limits",
+            "design",
         )
     )
     if version != FORMAT_VERSION or version is True:
@@ -135,7 +138,7 @@ def _plain_tables(tables: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _read_text(file: Path) -> str:
+def read_text(file: Path) -> str:
     try:
         return decode(read_at_most(file, LARGEST_FILE))
     except ValueError as error:
@@ -143,7 +146,7 @@ def _read_text(file: Path) -> str:
         raise InputError(f"{file}: {error}; {remedy}") from None
 
 
-def _parse(text: str, name: str) -> dict[str, Any]:
+def parse_toml(text: str, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -57,6 +57,7 @@ class Scenario:
         if self._supervisor:
             parts["controller"] |= self._supervisor.given
         bench = {heading: self._document.table(heading) for heading in ("disturbances", "limits")}
+        studies = {heading: self._document.table(heading) for heading in ("design",)}
         return {
             "format_version": FORMAT_VERSION,
             "description": self.description,
@@ -73,6 +74,11 @@ class Scenario:
                 }
                 for heading, tables in bench.items()
                 if tables
+            },
+            **{
+                heading: {k: plain(v) for k, v in table.items()}
+                for heading, table in studies.items()
+                if table
             },
         }
 

@@ -20,6 +20,7 @@ from cosim.foreign.archive import Archive
 from cosim.foreign.fmu import foreign_type
 from cosim.foreign.ssp import RESERVED_NAMES
 from cosim.scenario.document import LARGEST_FILE, Document
+from cosim.scenario.parameters import read_parameters
 from cosim.scenario.profile_file import names_a_file, read_profile
 from cosim.scenario.python_part import (
     PythonPart,
@@ -35,6 +36,7 @@ from weather.text import read_at_most
 
 PART_TYPES: dict[str, type[Component]] = {
     "trough": components.Trough,
+    "pvt-trough": components.PvtTrough,
     "packed-bed": components.PackedBed,
     "orc": components.OrganicRankineCycle,
     "pump": components.Pump,
@@ -109,6 +111,12 @@ def read_parts(document: Document) -> dict[str, PartSpec]:
             type_name, cls = find_type(given.pop("type"), document.folder_of(*place, "type"))
         with document.blaming(*place, "include"):
             included = _INCLUDE.read(given.pop("include", True))
+        if "parameters" in given:
+            with document.blaming(*place, "parameters"):
+                stored = read_parameters(
+                    given.pop("parameters"), document.folder_of(*place, "parameters"), cls
+                )
+            given |= {k: v for k, v in stored.items() if (*place, k) not in document.overridden}
         supervisor = None
         if origin := getattr(cls, "_supervisor", None):
             own = {

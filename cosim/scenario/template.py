@@ -2,11 +2,11 @@
 
 import json
 import re
-from typing import Any
 
 from cosim.reference import shown_value
 from cosim.scenario.document import Source
 from cosim.scenario.loading import Scenario, load
+from cosim.scenario.toml_text import toml_text
 from fmus import Input, Series
 from fmus.declaration.component import declared
 from fmus.declaration.variables import Setting
@@ -18,26 +18,9 @@ _MARK = "# Other settings, at their present values:"
 def commented_copy(source: Source) -> str:
     scenario = load(source)
     if not scenario._document.text:
-        return _toml(scenario.resolved())
+        return toml_text(scenario.resolved())
     sections = [_annotate(text, scenario) for text in _HEADING.split(_with_full_paths(scenario))]
     return "".join(sections).rstrip() + "\n"
-
-
-def _toml(tables: dict[str, Any], heading: str = "") -> str:
-    """For a scenario that has no text of its own, such as an SSP package."""
-
-    def quoted(key: str) -> str:
-        return (
-            key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key, ensure_ascii=False)
-        )
-
-    plain = {key: value for key, value in tables.items() if not isinstance(value, dict)}
-    text = f"\n[{heading}]\n" if heading and plain else ""
-    text += "".join(
-        f"{quoted(k)} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in plain.items()
-    )
-    inner = ((key, value) for key, value in tables.items() if key not in plain)
-    return text + "".join(_toml(value, f"{heading}.{key}".lstrip(".")) for key, value in inner)
 
 
 def _with_full_paths(scenario: Scenario) -> str:
@@ -46,6 +29,8 @@ def _with_full_paths(scenario: Scenario) -> str:
     pairs = [(document.table("weather").get("source"), resolved["weather"]["source"])]
     pairs += [(document.table("parts", n)["type"], p["type"]) for n, p in resolved["parts"].items()]
     for name, part in scenario.parts.items():
+        if written := document.table("parts", name).get("parameters"):
+            pairs.append((written, str(document.folder / written)))
         for key in declared(part, Series):
             written, full = document.table("parts", name).get(key), resolved["parts"][name][key]
             if isinstance(full, dict) and "file" in full:

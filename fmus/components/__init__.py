@@ -14,6 +14,7 @@ from fmus.components.loop.tees import Diverter, Mixer
 from fmus.components.orc.engine import OrganicRankineCycle
 from fmus.components.packed_bed import PackedBed
 from fmus.components.trough.collector import Trough
+from fmus.components.trough.hybrid import PvtTrough
 from fmus.components.users.building import Building
 from fmus.components.users.hot_water import HotWater
 from fmus.components.users.loads import ElectricLoad, ThermalLoad
@@ -36,6 +37,7 @@ __all__ = [
     "Pipe",
     "Pump",
     "PvArray",
+    "PvtTrough",
     "Switchboard",
     "ThermalLoad",
     "Trough",

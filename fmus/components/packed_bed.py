@@ -91,10 +91,10 @@ class PackedBed(Component):
                 / fluid_mass
                 for i in range(self.nodes)
             ],
-            start=fluid.enthalpy(self.initial_temperature),
+            start=[fluid.enthalpy(each) for each in self._first_profile()],
         )
         self.integrate(
-            rocks, rate=[heat / rock_capacity for heat in to_rock], start=self.initial_temperature
+            rocks, rate=[heat / rock_capacity for heat in to_rock], start=self._first_profile()
         )
 
         self.temperature = temperatures
@@ -106,6 +106,9 @@ class PackedBed(Component):
 
     def looks_ahead(self, output: str) -> bool:
         return self.closed_loop and output == "outlet_temperature"
+
+    def _first_profile(self) -> list[Expr]:
+        return [self.initial_temperature] * self.nodes
 
     def _hand_over(self, leaving: Expr, heat_capacity: Expr) -> Expr:
         """Set the outlet, and return the enthalpy by which the inlet follows it within the step.

@@ -47,7 +47,7 @@ class Component:
         for name in declared(cls, Declaration):
             if (
                 name in vars(Component)
-                or name in ("type", "include", "sample_time")
+                or name in ("type", "include", "sample_time", "parameters")
                 or not name.isascii()
             ):
                 raise DeclarationError(f"{cls.__name__} cannot declare '{name}'; rename it")

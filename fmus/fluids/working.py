@@ -77,9 +77,14 @@ class WorkingFluid:
     _dew_enthalpy: Polynomial
     _log_dew_density: Polynomial
     _liquid_temperature: Polynomial
+    _saturation_temperature: Polynomial
 
     def saturation_pressure(self, temperature: Expr) -> Expr:
         return exp(self._log_pressure(self._distance(temperature)))
+
+    def saturation_temperature(self, pressure: Expr) -> Expr:
+        curve = self._saturation_temperature
+        return curve(clip(log(pressure), curve.low, curve.high))
 
     def liquid_enthalpy(self, temperature: Expr) -> Expr:
         return self._liquid_enthalpy(self._distance(temperature))

@@ -81,6 +81,7 @@ def _fit(name: str, state: Any) -> WorkingFluid:
         fit(distance, dew["h"], 2e-4 * latent_heat, f"the dew enthalpy of {name}"),
         fit(distance, np.log(dew["d"]), 5e-4, f"the dew density of {name}"),
         fit(liquid["h"], temperature, 0.05, f"the liquid temperature of {name}"),
+        fit(np.log(dew["p"]), temperature, 0.02, f"the boiling point of {name}"),
     )
 
 

@@ -11,7 +11,15 @@ from typing import Any, NamedTuple
 from fmus.components import common
 from fmus.components.common import kelvins, share
 from fmus.components.orc.evaporator import Evaporator, Station
-from fmus.components.orc.scroll import Expansion, catalogue, expand, generator_output
+from fmus.components.orc.scroll import (
+    EXPANDERS,
+    Expansion,
+    Scroll,
+    catalogue,
+    expand,
+    generator_output,
+    superheated,
+)
 from fmus.declaration.component import Component
 from fmus.declaration.heat_ports import Supply
 from fmus.declaration.ports import Fluid, Inlet
@@ -21,13 +29,21 @@ from fmus.fluids.working import Vapour, working_fluid
 from fmus.maths import Expr, all_of, clip, exp, log, maximum, minimum, not_, where
 
 FILM_EXPONENT = 0.7  # of the flow, in plate exchangers; D.1019
-FAN_BASE_POWER, FAN_POWER_PER_CONDUCTANCE = 54.5, 0.0185 * 8.333  # eq. 3.22
 LEAST_FLOW = 1e-6  # kg/s
 LEAST_LIFT = 5.0  # K between condensing and boiling, below which there is no cycle to solve
 
 
+def fan_power(conductance: Expr) -> Expr:
+    """Eq. 3.22, for a condenser that rejects this many watts for each kelvin above the air."""
+    return 54.5 + 0.0185 * 8.333 * conductance
+
+
 def _film(default: float, description: str) -> Parameter:
     return Parameter(default, "W/(m2.K)", f"Film coefficient of {description}", min=10, max=1e6)
+
+
+def _friction(description: str) -> Parameter:
+    return Parameter(0, "Pa", f"{description}, at the rated flow", min=0, max=1e6)
 
 
 class OperatingPoint(NamedTuple):
@@ -76,6 +92,7 @@ class RankineCycle(Component):
 
     first_scroll = Preset("ZR34", "Copeland model of the first stage", catalogue("first"))
     second_scroll = Preset("ZR125", "Copeland model of the second stage", catalogue("second"))
+    expander = Preset("design", "The scrolls' losses: as designed, or as on the rig", EXPANDERS)
     fluid = Fluid()
     working_fluid = Structure("R245fa", "Working fluid, by its CoolProp name", working_fluid)
     stages = Count(2, "Scrolls in series, turning at one speed", max=2)
@@ -94,8 +111,15 @@ class RankineCycle(Component):
     first_rating = Parameter(2100, "W", "First generator's rated shaft power", min=10, max=1e7)
     second_displacement = Parameter(55.7e-6, "m3", "Second stage's intake a turn", min=1e-6, max=1)
     second_rating = Parameter(7800, "W", "Second generator's rated shaft power", min=10, max=1e7)
-    volume_ratio = Parameter(2.8, "1", "Built-in volume ratio of each scroll", min=1.1, max=10)
+    volume_ratio = Parameter(2.8, "1", "Built-in volume ratio of each scroll", min=1.1, max=30)
     expander_efficiency = share(0.81, "Shaft work over that of a lossless scroll", min=0.1)
+    blowdown_recovery = share(1, "Share of the work of an under-expanded pocket that is gained")
+    port_loss = Parameter(
+        0, "1", "Velocity heads lost, in a port of the displacement to the 2/3", min=0, max=1e5
+    )
+    superheat_loss = Parameter(
+        0, "1/K", "Work lost for each kelvin of superheat, as the casing cools it", min=0, max=0.05
+    )
     max_speed = Parameter("6000 rpm", "rad/s", "Highest speed of the scrolls", min=10, max=1e4)
     generator_efficiency = share(0.85, "Efficiency of a generator at its rating", min=0.3)
     generator_no_load_loss = share(0.04, "Its fixed loss, as a share of the rating", max=0.5)
@@ -110,6 +134,8 @@ class RankineCycle(Component):
         "10 degC", "K", "The fans slow so as not to condense below this", min=255, max=450
     )
     subcooling = kelvins(1, "Subcooling at the feed pump", 0, 20)
+    exhaust_pressure_loss = _friction("Friction from the exhaust to the condenser")
+    feed_pressure_loss = _friction("Friction from the feed pump to the expander")
     feed_pump_efficiency = share(0.85, "Hydraulic over shaft power", min=0.05)
 
     inlet = Inlet(fluid, "Source inlet")
@@ -143,13 +169,13 @@ class RankineCycle(Component):
             boiling > coldest + LEAST_LIFT,
         )
         solve = _Attempts(self, when=feasible)
-        supply = self._supply(boiling, solve)
-        first_works, last_stage = self._expansions(supply, solve)
+        supply = superheated(solve, fluid, boiling, boiling + self.superheat)
+        stages = self._expansions(supply, solve)
         swallowed = supply.density * self.first_displacement / (2 * pi)  # kg a radian
         most_flow = minimum(self.flow_set_point, swallowed * self.max_speed)
 
         def go_round(flow: Expr, condensing: Expr) -> _Loop:
-            return self._go_round(flow, boiling, condensing, supply, first_works, last_stage)
+            return self._go_round(flow, boiling, condensing, stages)
 
         def condenser_power(loop: _Loop, flow: Expr) -> Expr:
             return flow * (loop.heat_in + loop.pump_work - sum(loop.works) - loop.cogenerated)
@@ -190,34 +216,27 @@ class RankineCycle(Component):
             condensing_temperature=condensing,
             pinch=minimum(*loop.evaporator.differences(flow)),
             speed=flow / swallowed,
-            under_expansion=log(last_stage.opened.pressure / fluid.saturation_pressure(condensing)),
+            under_expansion=log(stages[-1].opened.pressure / fluid.saturation_pressure(condensing)),
             heat_power=flow * loop.heat_in,
             cogenerated_power=flow * loop.cogenerated,
             shaft_power=flow * sum(loop.works),
             generated_power=sum(generator_output(*each, *losses) for each in generators),
             generator_load=maximum(*(power / rating for power, rating in generators)),
             pump_shaft_power=flow * loop.pump_work,
-            fan_power=FAN_BASE_POWER + FAN_POWER_PER_CONDUCTANCE * conductance,
+            fan_power=fan_power(conductance),
         )
 
-    def _supply(self, boiling: Expr, solve: _Attempts) -> Vapour:
-        fluid, temperature = self.working_fluid, boiling + self.superheat
-        pressure, dew_density = fluid.saturation_pressure(boiling), fluid.dew_density(boiling)
-        ideal_density = pressure / (fluid.vapour.gas_constant * temperature)
-        density = solve(
-            lambda density: fluid.vapour(temperature, density).pressure / pressure - 1,
-            Unknown("supply density", ideal_density, 0.9 * ideal_density, 1.02 * dew_density),
-        )
-        return fluid.vapour(temperature, density)
+    def _expansions(self, supply: Vapour, solve: _Attempts) -> list[Expansion]:
+        """Each stage's. Only the last feels the condenser."""
+        fluid, varied = self.working_fluid, self.last_volume_ratio
 
-    def _expansions(self, supply: Vapour, solve: _Attempts) -> tuple[list[Expr], Expansion]:
-        """The work of any stage before the last, and the last, which alone feels the condenser."""
-        fluid, efficiency = self.working_fluid, self.expander_efficiency
-        varied = self.last_volume_ratio
+        def stage(vapour: Vapour, displacement: Expr, volume_ratio: Expr) -> Expansion:
+            return expand(solve, fluid, vapour, Scroll.of(self, displacement, volume_ratio))
+
         last_ratio = where(varied > 0, maximum(varied, 1.1), self.volume_ratio)
         if self.stages == 1:
-            return [], expand(solve, fluid, supply, last_ratio, efficiency)
-        first = expand(solve, fluid, supply, self.volume_ratio, efficiency)
+            return [stage(supply, self.first_displacement, last_ratio)]
+        first = stage(supply, self.first_displacement, self.volume_ratio)
 
         # At one speed, the displacements fix the density between the stages.
         density = supply.density * self.first_displacement / self.second_displacement
@@ -231,23 +250,23 @@ class RankineCycle(Component):
             energy_balance,
             Unknown("temperature between the stages", guess, 0.7 * guess, 1.2 * supply.temperature),
         )
-        between = fluid.vapour(temperature, density)
-        return [first.work(between.pressure)], expand(solve, fluid, between, last_ratio, efficiency)
+        return [
+            first,
+            stage(fluid.vapour(temperature, density), self.second_displacement, last_ratio),
+        ]
 
     def _go_round(
-        self,
-        flow: Expr,
-        boiling: Expr,
-        condensing: Expr,
-        supply: Vapour,
-        first_works: list[Expr],
-        last_stage: Expansion,
+        self, flow: Expr, boiling: Expr, condensing: Expr, stages: list[Expansion]
     ) -> _Loop:
-        fluid = self.working_fluid
+        fluid, supply, load = self.working_fluid, stages[0].supply, (flow / self.rated_flow) ** 2
         low_pressure, liquid = fluid.saturation_pressure(condensing), condensing - self.subcooling
-        works = [*first_works, last_stage.work(low_pressure)]
-        pump_work = (supply.pressure - low_pressure) / fluid.liquid_density(liquid)
-        pump_work /= self.feed_pump_efficiency
+        exhausts = [stage.supply.pressure for stage in stages[1:]]
+        exhausts.append(low_pressure + self.exhaust_pressure_loss * load)
+        works = [
+            stage.work(pressure, flow) for stage, pressure in zip(stages, exhausts, strict=True)
+        ]
+        lift = supply.pressure + self.feed_pressure_loss * load - low_pressure
+        pump_work = lift / fluid.liquid_density(liquid) / self.feed_pump_efficiency
 
         exhaust = supply.enthalpy - sum(works)
         cogenerated = minimum(

@@ -50,11 +50,11 @@ class Evaporator(NamedTuple):
         ends = pairwise(maximum(each, _SMALLEST_DIFFERENCE) for each in self.differences(flow))
         duties = [flow * (hot.enthalpy - cold.enthalpy) for cold, hot in pairwise(self.stations)]
         return sum(
-            duty * resistance / _log_mean(*differences)
+            duty * resistance / log_mean(*differences)
             for duty, resistance, differences in zip(duties, resistances, ends, strict=True)
         )
 
 
-def _log_mean(first: Expr, second: Expr) -> Expr:
+def log_mean(first: Expr, second: Expr) -> Expr:
     unequal = absolute(first - second) > 1e-5 * first
     return where(unequal, (first - second) / log(first / second), (first + second) / 2)

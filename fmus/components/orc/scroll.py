@@ -1,11 +1,12 @@
 """A hermetic scroll compressor run backwards, as an expander and its generator."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from fmus.components.calibrations import shipped
 from fmus.declaration.trace import Unknown
 from fmus.fluids.working import Vapour, WorkingFluid
-from fmus.maths import Expr, absolute
+from fmus.maths import Expr, absolute, exp, maximum, minimum
 
 COPELAND = {  # as expanders: swept cm³ a turn, and motor kW; Orosz (2012), Table A.1
     "ZR18": (8.5, 1.1),
@@ -33,39 +34,73 @@ def catalogue(stage: str) -> dict[str, dict[str, float]]:
     }
 
 
+EXPANDERS = {"design": {}, "rig": shipped("expander")}
+"""The thesis's design values, which are the defaults, and a fit to its test rig."""
+
+
+class Scroll(NamedTuple):
+    """One stage's size and losses. The ORC's parameters of like names describe them."""
+
+    displacement: Expr
+    volume_ratio: Expr
+    efficiency: Expr
+    blowdown_recovery: Expr = 1
+    port_loss: Expr = 0
+    superheat_loss: Expr = 0
+
+    @staticmethod
+    def of(engine: Any, displacement: Expr, volume_ratio: Expr) -> "Scroll":
+        losses = engine.blowdown_recovery, engine.port_loss, engine.superheat_loss
+        return Scroll(displacement, volume_ratio, engine.expander_efficiency, *losses)
+
+
 class Expansion(NamedTuple):
     """A pocket of vapour, from its sealing to its opening onto the exhaust."""
 
     supply: Vapour
     opened: Vapour
-    efficiency: Expr
+    superheat: Expr
+    scroll: Scroll
 
-    def work(self, exhaust_pressure: Expr) -> Expr:
+    def work(self, exhaust_pressure: Expr, flow: Expr = 0) -> Expr:
         """Shaft work in J/kg: isentropic to the built-in volume, then at constant volume.
 
         The second part gains less than a matched machine would if the pocket opens above the
         exhaust pressure (under-expansion), and costs work if it opens below (over-expansion).
         """
-        opened = self.opened
-        ideal = self.supply.enthalpy - opened.enthalpy
-        ideal += (opened.pressure - exhaust_pressure) / opened.density
-        return ideal - (1 - self.efficiency) * absolute(ideal)
+        supply, opened, scroll = self.supply, self.opened, self.scroll
+        blowdown = (opened.pressure - exhaust_pressure) / opened.density
+        port_speed = flow / supply.density * scroll.displacement ** (-2 / 3)
+        ideal = supply.enthalpy - opened.enthalpy - scroll.port_loss * port_speed**2 / 2
+        ideal += minimum(blowdown, scroll.blowdown_recovery * blowdown)
+        efficiency = scroll.efficiency * exp(-scroll.superheat_loss * self.superheat)
+        return ideal - (1 - efficiency) * absolute(ideal)
 
 
 def expand(
-    solve: Callable[..., Expr],
-    fluid: WorkingFluid,
-    supply: Vapour,
-    volume_ratio: Expr,
-    efficiency: Expr,
+    solve: Callable[..., Expr], fluid: WorkingFluid, supply: Vapour, scroll: Scroll
 ) -> Expansion:
-    density = supply.density / volume_ratio
-    guess = supply.temperature * volume_ratio**-0.08
+    density = supply.density / scroll.volume_ratio
+    guess = supply.temperature * scroll.volume_ratio**-0.08
     temperature = solve(
         lambda temperature: fluid.vapour(temperature, density).entropy - supply.entropy,
         Unknown("temperature in the opening pocket", guess, 0.5 * guess, supply.temperature + 1),
     )
-    return Expansion(supply, fluid.vapour(temperature, density), efficiency)
+    superheat = maximum(supply.temperature - fluid.saturation_temperature(supply.pressure), 0)
+    return Expansion(supply, fluid.vapour(temperature, density), superheat, scroll)
+
+
+def superheated(
+    solve: Callable[..., Expr], fluid: WorkingFluid, boiling: Expr, temperature: Expr
+) -> Vapour:
+    """The vapour at `temperature`, and the pressure at which the fluid boils at `boiling`."""
+    pressure, dew_density = fluid.saturation_pressure(boiling), fluid.dew_density(boiling)
+    ideal_density = pressure / (fluid.vapour.gas_constant * temperature)
+    density = solve(
+        lambda density: fluid.vapour(temperature, density).pressure / pressure - 1,
+        Unknown("supply density", ideal_density, 0.9 * ideal_density, 1.02 * dew_density),
+    )
+    return fluid.vapour(temperature, density)
 
 
 def generator_output(

@@ -111,6 +111,7 @@ class Trough(TroughOptics):
         to_glass = [self._to_glass(absorber, glass, across_gas) for absorber, glass in nodes]
         to_brackets = [brackets * (absorber - air) for absorber in self.absorber_temperature]
         to_surroundings = [self._to_surroundings(glass, wind_film) for _, glass in nodes]
+        to_cells = self._converted(on_glass * self.glass_transmittance)
         upstream = [inlet.enthalpy, *enthalpies[:-1]]
         flow_per_metre = inlet.mass_flow * self.nodes / receiver_length
 
@@ -135,7 +136,8 @@ class Trough(TroughOptics):
         self.integrate(
             self.absorber_temperature,
             rate=[
-                (sun_to_absorber - to_fluid[i] - to_glass[i] - to_brackets[i]) / steel for i in each
+                (sun_to_absorber - to_cells[i] - to_fluid[i] - to_glass[i] - to_brackets[i]) / steel
+                for i in each
             ],
             start=self.initial_temperature,
         )
@@ -160,6 +162,10 @@ class Trough(TroughOptics):
         absorbed = self.mirror_efficiency() * self.glass_transmittance * self.absorptance
         self.dumped_heat = (inlet.mass_flow > 0) * (available - concentrated) * absorbed
         self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, fluid_temperatures))
+
+    def _converted(self, light: Expr) -> list[Expr]:
+        """What each node turns into electricity, of the `light` that falls on its absorber."""
+        return [0] * self.nodes
 
     def _wall_to_fluid(self, film_coefficient: Expr) -> Expr:
         bore, outside = self.absorber_inner_diameter, self.absorber_outer_diameter

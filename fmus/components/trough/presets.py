@@ -2,9 +2,11 @@
 
 from math import degrees
 
+from fmus.components.calibrations import shipped
+
 _PER_DEGREE = degrees(1)
 
-COATINGS = {
+COATINGS: dict[str, dict[str, float]] = {
     "solec-hi-sorb": {  # D.554–D.557
         "glass_transmittance": 0.96,
         "absorptance": 0.91,
@@ -45,7 +47,7 @@ _LS2_INCIDENCE = {  # D.613
     "grazing_loss": 0.0,
 }
 
-TROUGHS = {
+TROUGHS: dict[str, dict[str, float | str]] = {
     "stg": {  # Table 4.1, section 4.3, D.671
         "coating": "solec-hi-sorb",
         "annulus": "air",
@@ -103,3 +105,4 @@ TROUGHS = {
         **_LS2_INCIDENCE,
     },
 }
+TROUGHS["nep-1200-measured"] = TROUGHS["nep-1200"] | shipped("trough")

@@ -1,7 +1,6 @@
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 from CoolProp.CoolProp import PropsSI
 from hypothesis import given
@@ -9,8 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from fmus.components import OrganicRankineCycle
-from fmus.components.orc.scroll import COPELAND, expand, generator_output
-from fmus.fluids import working_fluid
+from fmus.components.orc.scroll import COPELAND, generator_output
 from tests.support.rig import Rig, celsius
 
 FLUIDS = ["R245fa", "R1233zd(E)", "R134a", "n-Pentane", "SES36"]
@@ -162,20 +160,3 @@ def test_absurd_hardware_trips_rather_than_fails():
     )
     rig = Rig(engine).step(300, **SOURCE, evaporating_set_point=360)
     assert (rig["tripped"], rig["net_power"]) == (True, 0)
-
-
-def test_the_design_efficiencies_overstate_the_rig_by_what_the_docs_say(shared_data):
-    def solve(residual, unknown):
-        return brentq(residual, 0.9 * unknown.guess, unknown.high)
-
-    fluid, ratios = working_fluid("R245fa"), []
-    for point in pd.read_csv(shared_data / "measured" / "scroll_expanders.csv").itertuples():
-        high, low = 6894.757 * point.supply_pressure_psia, 6894.757 * point.exhaust_pressure_psia
-        hot = celsius(point.supply_temperature_c)
-        supply = fluid.vapour(hot, PropsSI("D", "T", hot, "P", high, "R245fa"))
-        liquid = fluid.liquid_density(celsius(point.pump_inlet_temperature_c))
-        flow = liquid * point.liquid_flow_l_per_min / 6e4
-        shaft = flow * expand(solve, fluid, supply, 2.8, 0.81).work(low)
-        power = generator_output(shaft, 1e3 * COPELAND[point.machine][1], 0.85, 0.04)
-        ratios.append(power / point.electric_power_w)
-    assert (np.mean(ratios), np.std(ratios)) == pytest.approx((1.76, 0.18), abs=0.01)

@@ -2,12 +2,13 @@ import itertools
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import ncx2
 
+from cosim.validation.measurements import schumann_outlets
 from fmus.components import PackedBed
 from tests.support.rig import Rig, celsius
 
@@ -20,28 +21,30 @@ def water(key):
     return PropsSI(key, "T", 331, "P", 1e6, "Water")
 
 
-def schumann(time, mass_flow, stone):
-    """The outlet's share of a step at the inlet: Anzelius's integral, as Marcum's Q function."""
-    reynolds = mass_flow / SECTION * stone / water("V")
-    film = (2 + 1.1 * reynolds**0.6 * water("Prandtl") ** (1 / 3)) * water("L") / stone
-    exchange = 6 * 0.7 / stone / (1 / film + stone / (10 * 6.35))
-    length = exchange * SECTION * 2.2 / (mass_flow * water("C"))
-    since_front = time - 0.3 * SECTION * 2.2 * water("D") / mass_flow
-    age = exchange * since_front / (0.7 * 2640 * 810)
-    return ncx2.sf(2 * length, 2, 2 * np.maximum(age, 1e-12))
-
-
 def test_refining_the_layers_converges_on_schumanns_solution():
-    times = 30.0 * np.arange(1, 300)
-    expected = schumann(times, mass_flow=0.4, stone=0.08)
-    errors = []
-    for nodes in (5, 10, 20, 40, 80):
-        rig = Rig(PackedBed(nodes=nodes, rock_diameter=0.08, **WATER, **SEALED))
-        rig.set(inlet_mass_flow=0.4, inlet_temperature=332)
-        outlet = np.array([rig.step(30)["bottom_temperature"] for _ in times])
-        errors.append(np.abs((outlet - 330) / 2 - expected).max())
+    errors = [np.abs(np.subtract(*schumann_outlets(nodes))).max() for nodes in (5, 10, 20, 40, 80)]
     assert all(fine < 0.6 * coarse for coarse, fine in itertools.pairwise(errors))
     assert errors[-1] < 0.01
+
+
+def test_sandias_discharge_is_followed_with_nothing_fitted(shared_data):
+    """Pacheco et al. (2002): solar salt and quartzite, from its first profile."""
+    table = pd.read_csv(shared_data / "measured" / "thermocline_discharge.csv")
+    (_, first), *later = table.sort_values("height_m").groupby("time_h")
+    heights = 6.1 * (np.arange(40, 0, -1) - 0.5) / 40
+
+    class Sandia(PackedBed):
+        def _first_profile(self):
+            return celsius(np.interp(heights, first["height_m"], first["temperature_c"])).tolist()
+
+    size = {"height": 6.1, "diameter": 3, "porosity": 0.22, "rock_diameter": 0.0191, "nodes": 40}
+    rig = Rig(Sandia(fluid="NaK", fill_temperature="340 degC", **size))
+    rig.set(inlet_mass_flow=5.46, inlet_temperature=celsius(289), upward=True)
+    errors = []
+    for _, profile in later:
+        ours = np.interp(profile["height_m"], heights[::-1], rig.step(60, 30)["temperature"][::-1])
+        errors += list(ours - celsius(profile["temperature_c"]))
+    assert np.sqrt(np.mean(np.square(errors))) < 8
 
 
 def test_discharging_upwards_mirrors_charging_downwards():

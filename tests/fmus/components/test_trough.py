@@ -1,7 +1,6 @@
 import math
 
 import numpy as np
-import pandas as pd
 import pvlib
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -108,26 +107,6 @@ def test_defocusing_takes_the_sun_away_and_stowing_stops_the_tracker():
 def test_stagnation_raises_the_alarm():
     assert not Rig(Trough()).settle(**SUNNY)["fluid_out_of_range"]
     assert Rig(Trough()).settle(dni=1000)["fluid_out_of_range"]
-
-
-def test_the_nep_preset_is_near_its_measurements_with_nothing_fitted(shared_data):
-    """The mirrors were unwashed, so nominal optics run high; the thesis's model scatters 3.3 K."""
-    errors = []
-    for point in pd.read_csv(shared_data / "measured" / "trough_nep1200.csv").itertuples():
-        trough = Trough(preset="nep-1200", length=48, fluid="therminol-55")
-        metered, inlet = point.metered_flow_m3_per_h, celsius(point.inlet_temperature_c)
-        flow = metered / np.polyval([-0.475, 3.5227, -8.5822, 7.9], metered) / 3600  # eq. 4.6
-        rig = Rig(trough).settle(
-            dni=point.dni_w_per_m2,
-            sun_zenith=math.radians(point.incidence_angle_deg),
-            inlet_mass_flow=flow * trough.fluid.density(inlet),
-            inlet_temperature=inlet,
-            air_temperature=celsius(point.air_temperature_c),
-            wind_speed=point.wind_speed_m_per_s,
-        )
-        errors.append(rig["outlet_temperature"] - celsius(point.outlet_temperature_c))
-    assert 0 < np.mean(errors) < 8
-    assert np.std(errors) < 5
 
 
 @given(

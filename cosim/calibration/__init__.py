@@ -1,0 +1,1 @@
+"""Predict measured points, and fit the models to them."""

@@ -1,0 +1,81 @@
+"""The `heliocosim` command. Each command imports what it needs, so that `--help` is quick."""
+
+import io
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from cosim.cli import engineering, lookups, plants
+from cosim.cli.console import say
+from cosim.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Simulate small solar thermal plants as coupled FMUs.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+for command in (
+    plants.run,
+    plants.init,
+    plants.compare,
+    plants.export,
+    engineering.design,
+    engineering.scroll,
+    engineering.calibrate,
+    engineering.evaluate,
+    engineering.validate,
+    lookups.weather,
+    lookups.parts,
+    lookups.diagram,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"heliocosim {version('heliocosim')}")
+        raise typer.Exit
+
+
+@app.callback(invoke_without_command=True)
+def _options(
+    context: typer.Context,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def main() -> NoReturn:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an ASCII console has no ² or °
+    try:
+        sys.exit(app(prog_name="heliocosim", standalone_mode=False))
+    except InputError as error:
+        _fail(str(error), 2)
+    except RunError as error:
+        _fail(str(error), 1)
+    except MemoryError:
+        _fail("out of memory; set a longer simulation.record_interval", 1)
+    except Exception as error:
+        from fmus import BuildError
+
+        if isinstance(error, BuildError):
+            _fail(str(error), 1)
+        if not hasattr(error, "format_message"):  # typer keeps its usage errors' class private
+            raise
+        _fail(f"{error.format_message().rstrip('.')}; see heliocosim --help", 2)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    say(f"error: {message}")
+    sys.exit(status)

@@ -1,0 +1,131 @@
+"""Commands that size a plant, and that hold its models against measurements."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cosim
+from cosim.cli.console import say, show_summary, stdout_to_stderr
+from cosim.cli.options import AsJson, Overwrite, ScenarioName, Settings, WeatherName, read_overrides
+
+Kind = Annotated[str, typer.Argument(metavar="trough|expander|pv-cell")]
+PointsFile = Annotated[Path, typer.Argument(metavar="POINTS.csv")]
+OwnSettings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a setting. Repeatable."),
+]
+
+
+def design(
+    scenario: ScenarioName = "reference",
+    settings: Settings = None,
+    weather: WeatherName = None,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Also design the alternatives, such as other fluids.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the sized scenario and its diagram.")
+    ] = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Size a plant at its design point."""
+    with stdout_to_stderr():
+        sized = cosim.design(
+            scenario, weather=weather, overrides=read_overrides(settings), compare=compare
+        )
+    if out:
+        sized.save(out, overwrite=overwrite)
+    from cosim.results.blocks import plain_report
+
+    show_summary(sized.summary, plain_report(sized.summary), as_json)
+    if out:
+        say(f"Saved in {out}. Try heliocosim run {out / 'scenario.toml'}")
+
+
+def scroll(
+    settings: OwnSettings = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the best as SVG, DXF and parameters.")
+    ] = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Search for a compact scroll expander that suits a cycle."""
+    from cosim.results.blocks import plain_report
+    from cosim.sizing.scroll import design_scroll
+
+    chosen = design_scroll(read_overrides(settings))
+    if out:
+        chosen.save(out, overwrite)
+    show_summary(chosen.summary, plain_report(chosen.summary), as_json)
+    if out:
+        say(f"Saved in {out}. Try heliocosim run --set orc.parameters={out / 'parameters.toml'}")
+
+
+def calibrate(
+    kind: Kind,
+    points: PointsFile,
+    fit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A parameter to fit, in place of the usual. Repeatable."),
+    ] = None,
+    settings: OwnSettings = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="Write parameters for a scenario.")
+    ] = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a model to measured points, and report its cross-validated error."""
+    from cosim.calibration import fitting
+    from cosim.calibration.shipped import calibration_text
+    from cosim.publishing import check_free, write_text
+    from cosim.results.blocks import plain_report
+
+    if out:
+        check_free(out.parent, [out.name], overwrite)
+    with stdout_to_stderr():
+        report = fitting.calibrate(kind, points, read_overrides(settings), fit or ())
+    if out:
+        write_text(out, calibration_text(report, report["settings"]), overwrite)
+    errors = [{"error": name, **report[name]} for name in ("before", "fit", "cross_validated")]
+    shown = {name: report[name] for name in ("points", "unit", "fitted")} | {"errors": errors}
+    show_summary(report, plain_report(shown), as_json)
+    if out:
+        say(f'Wrote {out}. Give a part parameters = "{out}" to use it.')
+
+
+def evaluate(kind: Kind, points: PointsFile, settings: OwnSettings = None) -> None:
+    """Predict measured points, and print them as CSV with the prediction added."""
+    from cosim.calibration import fitting
+
+    with stdout_to_stderr():
+        text, warnings = fitting.evaluate(kind, points, read_overrides(settings))
+    print(text, end="")
+    for warning in warnings:
+        say(f"warning: {warning}")
+
+
+def validate(
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For validation.md; docs, if that holds one already."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Recompute the published figures, and write them beside ours with parity plots."""
+    from cosim.results.blocks import plain_report
+    from cosim.validation.page import validate_all
+
+    if out is None and Path("docs/validation.md").is_file():
+        out = Path("docs")
+    with stdout_to_stderr():
+        summary = validate_all(out)
+    shown = [
+        {name: row[name] for name in ("case", "published", "ours", "verdict")}
+        for row in summary["rows"]
+    ]
+    show_summary(summary, plain_report({"rows": shown}), as_json)
+    say(f"Wrote {out / 'validation.md'}" if out else "Give --out DIR for the page and its plots.")

@@ -1,0 +1,93 @@
+"""Commands that show what a plant is made from."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cosim.cli.console import show_summary
+from cosim.cli.options import SOURCES, AsJson, Overwrite, read_overrides
+from cosim.errors import InputError
+
+
+def diagram(
+    controller: Annotated[
+        str, typer.Argument(metavar="CONTROLLER", help="A name, or FILE.py:Class.")
+    ],
+) -> None:
+    """Draw a state machine, in Mermaid."""
+    from controllers import StateMachine
+    from cosim.scenario.controller import SHORT_NAMES
+
+    _, cls = _find_type(SHORT_NAMES.get(controller, controller))
+    if not issubclass(cls, StateMachine):
+        raise InputError(f"{controller} is no state machine, so it has no diagram; name one")
+    print(cls().diagram(), end="")
+
+
+def weather(
+    file: Annotated[str, typer.Argument(metavar="FILE", help=SOURCES)],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="weather.NAME=VALUE",
+            help="What the file does not say, such as weather.latitude=55.8. Repeatable.",
+        ),
+    ] = None,
+    modelica: Annotated[
+        Path | None, typer.Option(metavar="FILE.mos", help="Write it as a Modelica table.")
+    ] = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Check a weather file, and show its site, time convention, monthly sums and repairs."""
+    from cosim.publishing import write_text
+    from cosim.results.summary import weather_summary
+    from cosim.results.tables import weather_report
+    from cosim.scenario.sky import load_weather
+
+    year = load_weather(file, read_overrides(settings))
+    if modelica:
+        from weather.formats.modelica import modelica_table
+
+        if year.defects:
+            raise InputError(next(iter(year.defects.values())))
+        write_text(modelica, modelica_table(year), overwrite)
+    summary = weather_summary(year)
+    show_summary(summary, weather_report(summary), as_json)
+
+
+def parts(
+    type_name: Annotated[
+        str | None, typer.Argument(metavar="[TYPE]", help="A type, FILE.fmu or FILE.py:Class.")
+    ] = None,
+    every: Annotated[bool, typer.Option("--all", help="Show every built-in type in full.")] = False,
+) -> None:
+    """List the types of part, or show one's settings, inputs and outputs."""
+    from rich.console import Console
+    from rich.markdown import Markdown
+
+    from cosim.reference import full_reference, part_reference
+    from cosim.scenario.parts import PART_TYPES
+
+    if type_name is None and not every:
+        for name, cls in PART_TYPES.items():
+            print(f"{name:22}{(cls.__doc__ or '').splitlines()[0]}")
+        return
+    page = part_reference(*_find_type(type_name)) if type_name else full_reference()
+    if sys.stdout.isatty():
+        Console().print(Markdown(page))
+    else:
+        print(page, end="")
+
+
+def _find_type(name: str) -> Any:
+    from cosim.scenario.parts import find_type
+    from fmus import SettingError
+
+    try:
+        return find_type(name, Path.cwd())
+    except SettingError as error:
+        raise InputError(str(error)) from None

@@ -1,0 +1,162 @@
+"""Commands that run or export a plant."""
+
+import json
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import cosim
+from cosim.cli.console import progress_bar, say, show_summary, stdout_to_stderr
+from cosim.cli.options import (
+    CONTROLLERS,
+    AsJson,
+    Controller,
+    Days,
+    Overwrite,
+    ScenarioName,
+    Settings,
+    Start,
+    Step,
+    WeatherName,
+    read_overrides,
+)
+from cosim.errors import RunError
+
+
+class SeriesFormat(StrEnum):
+    PARQUET = "parquet"
+    CSV = "csv"
+
+
+def run(
+    scenario: ScenarioName = "reference",
+    weather: WeatherName = None,
+    settings: Settings = None,
+    step: Step = None,
+    start: Start = None,
+    days: Days = None,
+    controller: Controller = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the summary and the time series here.")
+    ] = None,
+    format: Annotated[SeriesFormat, typer.Option(help="Of the series.")] = SeriesFormat.PARQUET,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Build a plant's FMUs, step them through the weather, and print the yield."""
+    from cosim.results.result import check_result_folder
+    from cosim.results.tables import run_report
+
+    overrides = read_overrides(settings)
+    if out:
+        check_result_folder(out, overwrite)
+    else:
+        overrides.setdefault("simulation.record_interval", "86400")  # nobody will see the series
+    with stdout_to_stderr(), progress_bar() as show:
+        loaded = cosim.load(
+            scenario,
+            weather=weather,
+            overrides=overrides,
+            step=step,
+            start=start,
+            days=days,
+            controller=controller,
+        )
+        with cosim.Simulation(loaded) as simulation:
+            try:
+                result = simulation.run(show)
+            except RunError as error:
+                if not (out and error.result and error.result.summary["steps"]):
+                    raise
+                error.result.save(out, format=format.value, overwrite=overwrite)
+                raise RunError(f"{error}; the steps before it are saved in {out}") from None
+    if out:
+        result.save(out, format=format.value, overwrite=overwrite)
+    show_summary(result.summary, run_report(loaded.name, result.summary), as_json)
+    if out:
+        say(f"Saved in {out}")
+
+
+def compare(
+    controller: Annotated[
+        list[str], typer.Option(metavar="C", help=f"{CONTROLLERS} Repeat it, the baseline first.")
+    ],
+    scenario: ScenarioName = "reference",
+    weather: Annotated[list[str] | None, typer.Option(metavar="W", help="Repeatable.")] = None,
+    settings: Settings = None,
+    step: Step = None,
+    start: Start = None,
+    days: Days = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run several controllers over several years of weather, and tabulate the differences."""
+    from cosim.results.tables import comparison_report
+
+    changes: dict[str, Any] = {
+        "overrides": read_overrides(settings),
+        "step": step,
+        "start": start,
+        "days": days,
+    }
+    with stdout_to_stderr(), progress_bar() as show:
+        table = cosim.compare(
+            scenario, controllers=controller, weather=weather or (), progress=show, **changes
+        )
+    runs = json.loads(table.reset_index().to_json(orient="records", double_precision=15))
+    show_summary({"runs": runs, "warnings": []}, comparison_report(table), as_json)
+
+
+def init(
+    scenario: ScenarioName,
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The file to write.")],
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a commented copy of a scenario to edit."""
+    from cosim.publishing import write_text
+    from cosim.scenario.template import commented_copy
+
+    write_text(file, commented_copy(scenario), overwrite)
+    say(f"Wrote {file}. Edit it, then give it to heliocosim run.")
+
+
+def export(
+    scenario: ScenarioName,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")],
+    plant: Annotated[bool, typer.Option("--plant", help="Write all as one plant.fmu.")] = False,
+    ssp: Annotated[bool, typer.Option("--ssp", help="Write all as a plant.ssp.")] = False,
+    outside: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PART", help="Leave weather, or a part, out of plant.fmu. Repeatable."
+        ),
+    ] = None,
+    fmi: Annotated[int, typer.Option(metavar="2|3", help="The version of FMI.")] = 2,
+    platforms: Annotated[str, typer.Option(metavar="host|all", help="Binaries for.")] = "host",
+    weather: WeatherName = None,
+    settings: Settings = None,
+    step: Step = None,
+    controller: Controller = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write each part as an FMU, or the whole plant as one FMU or an SSP package."""
+    with stdout_to_stderr():
+        loaded = cosim.load(
+            scenario,
+            weather=weather,
+            overrides=read_overrides(settings),
+            step=step,
+            controller=controller,
+        )
+        files = cosim.export_fmus(
+            loaded,
+            out,
+            overwrite=overwrite,
+            plant=plant,
+            ssp=ssp,
+            outside=outside or (),
+            fmi=fmi,
+            platforms=platforms,
+        )
+    print(*files, sep="\n")

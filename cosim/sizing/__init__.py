@@ -1,0 +1,1 @@
+"""Size a scenario's plant at its design point."""

@@ -1,0 +1,1 @@
+"""The record of the models against measurements, papers and another tool."""

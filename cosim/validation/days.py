@@ -1,0 +1,76 @@
+"""The average day of chapter 5, and the daily yields of Table 6.4."""
+
+from typing import Any
+
+from cosim.simulation import run
+from cosim.validation.rows import Row, Section, markdown_table
+
+TABLE_6_4 = {  # its concentration of 24.5 is a width of 2.5 m
+    "collector.length": 68 / 2.5,
+    "controller.working_fluid_flow": 0.1,
+    "controller.evaporating_temperature": "120 degC",
+    "controller.start_temperature": "140 degC",
+    "pump.volume_flow": "30 L/min",
+}
+HYBRID = TABLE_6_4 | {
+    "collector.type": "pvt-trough",
+    "collector.length": 66 / 2.5,
+    "controller.working_fluid_flow": 0.11,
+}
+_CAUSES: dict[str, dict[str, Any]] = {
+    "No cloud, where we assume 0.3": {"weather.cloud_fraction": 0},
+    "A cloud fraction of 0.2": {"weather.cloud_fraction": 0.2},
+    "No losses from pipes, which the thesis lacks": {
+        "hot_pipe.length": 0.1,
+        "cold_pipe.length": 0.1,
+    },
+    "No heat to start the engine, likewise": {"orc.start_heat": 0, "orc.start_time": 1},
+    "No gain from blowdown, as in its expander": {"orc.blowdown_recovery": 0},
+    "The rig's expander": {"orc.expander": "rig"},
+}
+_NOTES = """\
+The thesis does not print its day's cloud or temperatures, and the cloud alone can close the gap.
+One change at a time to the micro-CSP day:
+
+{}
+
+The cells work at about 14 suns, three times what was measured. So both figures for them are
+extrapolations, from different fits.
+
+**The reference year at Greensboro gives {:,.0f} kWh with the design expander, and {:,.0f} kWh with
+`orc.expander = "rig"`.**
+"""
+
+
+def _day(overrides: dict[str, Any]) -> dict[str, Any]:
+    return run("average-day", overrides=overrides).summary
+
+
+def section() -> Section:
+    days, plain, hybrid = _day({})["days"], _day(TABLE_6_4)["net_electricity_kwh"], _day(HYBRID)
+    cells = hybrid["totals"]["pv_electricity_kwh"]
+    engine = hybrid["net_electricity_kwh"] - cells
+
+    def daily(case: str, published: float, ours: float) -> Row:
+        return Row(
+            case, f"{published:g} kWh", f"{ours:.1f} kWh", f"{ours - published:+.1f}", "", None
+        )
+
+    rows = [
+        Row("Days to settle", "4", str(days), f"{days - 4:+d}", "About 4", abs(days - 4) <= 1),
+        daily("Micro-CSP, a day", 26, plain),
+        daily("PV-CSP, the engine", 23, engine),
+        daily("PV-CSP, the cells", 2.6, cells),
+    ]
+    causes = [
+        [cause, f"{_day(TABLE_6_4 | change)['net_electricity_kwh'] - plain:+.1f}"]
+        for cause, change in _CAUSES.items()
+    ]
+    years = [
+        run(overrides={"orc.expander": name, "simulation.record_interval": 86400}).summary[
+            "net_electricity_kwh"
+        ]
+        for name in ("design", "rig")
+    ]
+    table = markdown_table(["Change", "kWh a day"], causes)
+    return Section("The average day", rows, _NOTES.format(table, *years))

@@ -1,0 +1,11 @@
+"""What `heliocosim calibrate` made of the thesis's measurements, for presets to use."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+FOLDER = Path(__file__).parent
+
+
+def shipped(name: str) -> dict[str, Any]:
+    return tomllib.loads((FOLDER / f"{name}.toml").read_text(encoding="utf-8"))["settings"]

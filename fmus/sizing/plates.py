@@ -1,0 +1,110 @@
+"""Brazed plate exchangers, after Orosz (2012), section 3.3.2, for chevrons at 45°.
+
+The width of all channels together sets the mass flux, and the area then sets the length. So a
+pressure drop and the temperatures fix both.
+"""
+
+from collections.abc import Callable, Sequence
+from math import exp, sqrt
+from typing import NamedTuple
+
+from scipy.optimize import brentq
+
+from fmus.sizing.states import Transport
+
+HYDRAULIC_DIAMETER = 0.002  # Table 3.3
+
+
+class Channel(NamedTuple):
+    film: float
+    pressure_gradient: float
+
+
+class Stretch(NamedTuple):
+    """A part of an exchanger. Each side gives its Channel from the width and the heat flux."""
+
+    duty: float
+    mean_difference: float
+    sized_side: Callable[[float, float], Channel]
+    other_side: Callable[[float, float], Channel]
+
+
+class Exchanger(NamedTuple):
+    """`films` are the sized side's, by stretch; `other_film` is the other's mean."""
+
+    area: float
+    width: float
+    films: list[float]
+    other_film: float
+    pressure_drop: float
+    other_pressure_drop: float
+
+    @property
+    def length(self) -> float:
+        return self.area / (2 * self.width)
+
+
+def single_phase(flow: float, fluid: Transport) -> Callable[[float, float], Channel]:
+    """Thonon's correlations."""
+
+    def channel(width: float, _: float) -> Channel:
+        flux = _mass_flux(flow, width)
+        reynolds = flux * HYDRAULIC_DIAMETER / fluid.viscosity
+        nusselt = 0.2998 * reynolds**0.645 * fluid.prandtl ** (1 / 3)
+        friction = max(18.19 * reynolds**-0.682, 0.6857 * reynolds**-0.172)
+        return Channel(
+            nusselt * fluid.conductivity / HYDRAULIC_DIAMETER,
+            _gradient(friction, flux, fluid.density),
+        )
+
+    return channel
+
+
+def boiling(
+    flow: float, liquid: Transport, vapour_density: float, latent_heat: float
+) -> Callable[[float, float], Channel]:
+    """Hsieh and Lin's correlations, at a quality of a half."""
+
+    def channel(width: float, heat_flux: float) -> Channel:
+        flux = _mass_flux(flow, width)
+        reynolds = flux * HYDRAULIC_DIAMETER / liquid.viscosity
+        all_liquid = 0.2092 * reynolds**0.78 * liquid.prandtl ** (1 / 3)
+        nusselt = 88 * all_liquid * sqrt(heat_flux / (flux * latent_heat))
+        friction = 61000 * (reynolds * (1 + sqrt(liquid.density / vapour_density)) / 2) ** -1.25
+        density = 2 / (1 / liquid.density + 1 / vapour_density)
+        return Channel(
+            nusselt * liquid.conductivity / HYDRAULIC_DIAMETER, _gradient(friction, flux, density)
+        )
+
+    return channel
+
+
+def size_exchanger(stretches: Sequence[Stretch], pressure_drop: float) -> Exchanger:
+    def excess(log_width: float) -> float:
+        return _rate(stretches, exp(log_width)).pressure_drop - pressure_drop
+
+    return _rate(stretches, exp(brentq(excess, -12, 12, xtol=1e-8)))
+
+
+def _rate(stretches: Sequence[Stretch], width: float) -> Exchanger:
+    areas, sides = [], []
+    for stretch in stretches:
+        heat_flux = 1e4
+        for _ in range(12):  # boiling goes with its root, so each pass halves the error at least
+            own, other = stretch.sized_side(width, heat_flux), stretch.other_side(width, heat_flux)
+            heat_flux = stretch.mean_difference / (1 / own.film + 1 / other.film)
+        areas.append(stretch.duty / heat_flux)
+        sides.append((own, other))
+    pieces = list(zip(areas, sides, strict=True))
+    drops = (sum(a * each[i].pressure_gradient for a, each in pieces) / (2 * width) for i in (0, 1))
+    other_film = sum(area * other.film for area, (_, other) in pieces) / sum(areas)
+    return Exchanger(sum(areas), width, [own.film for own, _ in sides], other_film, *drops)
+
+
+def _mass_flux(flow: float, width: float) -> float:
+    return flow / (width * HYDRAULIC_DIAMETER / 2)
+
+
+def _gradient(friction: float, flux: float, density: float) -> float:
+    """Eq. 3.14."""
+    return 2 * friction * flux**2 / (density * HYDRAULIC_DIAMETER)

@@ -1,0 +1,120 @@
+import json
+from xml.etree import ElementTree
+
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+import cosim
+from cosim.validation import page
+from fmus.sizing import plates
+from fmus.sizing.states import Transport
+from tests.support.rig import Rig, celsius
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {},
+        {"orc.expander": "rig", "design.superheat": 12, "design.condenser_pinch": 6},
+        {"orc.stages": 1, "orc.working_fluid": "R134a", "collector.length": 60},
+        {"orc.working_fluid": "n-Pentane", "design.pressure_drop": "150 mbar", "design.pinch": 4},
+    ],
+)
+def test_the_sized_engines_fmu_gives_the_design_power(overrides):
+    design = cosim.design(overrides=overrides)
+    found, parts = design.summary, cosim.load(design.scenario).parts
+    rig = Rig(parts["orc"]).settle(
+        inlet_mass_flow=found["source_flow_kg_per_s"],
+        inlet_temperature=parts["controller"].start_temperature,
+        air_temperature=celsius(15),
+        flow_set_point=parts["controller"].working_fluid_flow,
+        evaporating_set_point=parts["controller"].evaporating_temperature,
+    )
+    assert rig["net_power"] == pytest.approx(found["orc_net_power_w"], rel=0.02)
+    assert rig["heat_input"] == pytest.approx(found["collected_heat_w"], rel=0.01)
+    assert rig["speed"] == pytest.approx(314.16, rel=0.01)
+    assert rig["pinch"] == pytest.approx(overrides.get("design.pinch", 8), abs=0.2)
+
+
+def test_the_command_writes_a_scenario_that_runs_and_a_diagram(heliocosim, tmp_path):
+    status, out, _ = heliocosim("design", "--out", "sized", "--json")
+    found = json.loads(out)
+    assert status == 0 and json.loads((tmp_path / "sized/design.json").read_text()) == found
+    assert found["solar_to_electric_efficiency"] == pytest.approx(found["net_power_w"] / (800 * 75))
+    for row in found["states"][3:]:
+        at = "T", celsius(row["temperature_c"]), "P", 1e5 * row["pressure_bar"], "R245fa"
+        assert row["enthalpy_kj_per_kg"] == pytest.approx(PropsSI("H", *at) / 1000)
+    assert "Temperature, °C" in "".join(
+        ElementTree.parse(tmp_path / "sized/diagram.svg").getroot().itertext()
+    )
+    year = json.loads(heliocosim("run", "sized/scenario.toml", "--json")[1])
+    assert year["net_electricity_kwh"] > 3000 and year["energy_balance_error"] < 1e-9
+
+
+def test_what_it_chooses_is_best_and_two_stages_beat_one():
+    best = cosim.design(compare=True).summary
+    for glide, shift in (-4, 0), (6, 0), (0, -6), (0, 6):
+        near = {
+            "design.glide": best["glide_k"] + glide,
+            "design.evaporating_temperature": celsius(best["evaporating_temperature_c"] + shift),
+        }
+        assert cosim.design(overrides=near).summary["net_power_w"] < best["net_power_w"]
+    powers = {
+        (row["working_fluid"], row["stages"]): row["net_power_w"] for row in best["alternatives"]
+    }
+    assert (
+        len(powers) == 10 and best["net_power_w"] > 1.2 * powers["R245fa", 1]
+    assert powers["R245fa", 2] == pytest.approx(best["net_power_w"])
+    )
+
+
+def test_an_exchanger_of_like_sides_has_its_closed_form():
+    water = Transport(1000, 1e-3, 0.6, 7)
+    side = plates.single_phase(0.5, water)
+    sized = plates.size_exchanger([plates.Stretch(2e4, 10, side, side)], 2e4)
+    flux = 0.5 / (sized.width * 0.001)
+    reynolds = flux * 2
+    film = 0.2998 * reynolds**0.645 * 7 ** (1 / 3) * 300
+    assert reynolds > 200 and sized.area == pytest.approx(2e4 / 10 * 2 / film)
+    assert 2 * 0.6857 * reynolds**-0.172 * flux**2 / 2 * sized.length == pytest.approx(2e4)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("diesel", "no engine to size"),
+        ("--set design.pich=5", "did you mean 'pinch'"),
+        ("--set design.evaporating_temperature=500", "R245fa can evaporate from"),
+        (
+            "--set design.pressure_drop=3e5 --set design.evaporating_temperature=330",
+            "nothing to expand",
+        ),
+        ("--set design.dni=100 --set design.evaporating_temperature=420", "cannot get that hot"),
+    ],
+)
+def test_a_design_that_cannot_be_is_refused(heliocosim, arguments, message):
+    status, _, err = heliocosim("design", *arguments.split())
+    assert status == 2 and message in err
+
+
+@pytest.mark.parametrize("check", page.CHECKS, ids=lambda check: check.__name__.rpartition(".")[2])
+def test_the_validation_page_has_todays_verdicts(check, pytestconfig):
+    written = (
+        (pytestconfig.rootpath / "docs/validation.md").read_text(encoding="utf-8").splitlines()
+    )
+    for row in check.section().rows:
+        line = next(line for line in written if line.startswith(f"| {row.case} |"))
+        assert row.ours == "Not run" or f"| {row.verdict} |" in line
+
+
+def test_validate_writes_its_page_and_no_one_elses(heliocosim, monkeypatch, tmp_path):
+    monkeypatch.setattr(page, "CHECKS", page.CHECKS[:1])
+    assert heliocosim("validate", "--out", "record")[0] == 0
+    assert "(validation-trough.svg)" in (tmp_path / "record/validation.md").read_text(
+        encoding="utf-8"
+    )
+    assert (
+        ElementTree.parse(tmp_path / "record/validation-trough.svg").getroot().tag.endswith("svg")
+    )
+    (tmp_path / "record/validation.md").write_text("Mine")
+    assert "did not write it" in heliocosim("validate", "--out", "record")[2]
