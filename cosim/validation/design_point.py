@@ -47,8 +47,8 @@ effectiveness. The recuperator's effectiveness is not printed, and is assumed to
 - **SES36** condenses at 0.6 bar, so the exhaust's pressure drops cost it {drops:.1f} points. The
   rest we put down to its properties: CoolProp treats the blend as a pure fluid, and the other
   fluids agree. Its areas use R245fa's viscosity and conductivity, since CoolProp has none for it.
-- **The best glide** lies on a flat top: at 15 K the power is {flat:.1f} % below it. For the reference
-  plant it is {reference:.1f} K.
+- **The best glide** lies on a flat top: at 15 K the power is {flat:.1f} % below it. For the
+  reference plant it is {reference:.1f} K.
 
 {sizes}
 

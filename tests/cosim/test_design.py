@@ -62,10 +62,8 @@ def test_what_it_chooses_is_best_and_two_stages_beat_one():
     powers = {
         (row["working_fluid"], row["stages"]): row["net_power_w"] for row in best["alternatives"]
     }
-    assert (
-        len(powers) == 10 and best["net_power_w"] > 1.2 * powers["R245fa", 1]
+    assert len(powers) == 10 and best["net_power_w"] > 1.2 * powers["R245fa", 1]
     assert powers["R245fa", 2] == pytest.approx(best["net_power_w"])
-    )
 
 
 def test_an_exchanger_of_like_sides_has_its_closed_form():
