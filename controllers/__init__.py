@@ -1,5 +1,7 @@
 """The state-machine language, and the strategies written in it."""
 
+from controllers.cascade import CascadeController
+from controllers.dish import DishController
 from controllers.dispatch import Dispatcher
 from controllers.generator import GeneratorController
 from controllers.interpreter import Interpreted
@@ -9,7 +11,9 @@ from controllers.strategies import ConstantPinch, EveningShift, LoadFollowing, V
 from controllers.threshold import ThresholdController
 
 __all__ = [
+    "CascadeController",
     "ConstantPinch",
+    "DishController",
     "Dispatcher",
     "EveningShift",
     "GeneratorController",

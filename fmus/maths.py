@@ -9,7 +9,7 @@ import casadi
 from casadi import acos as arccos
 from casadi import asin as arcsin
 from casadi import atan2 as arctan2
-from casadi import cos, exp, floor, log, sin, sqrt, tan, tanh
+from casadi import cos, erf, exp, floor, log, sin, sqrt, tan, tanh
 from casadi import fabs as absolute
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "arctan2",
     "clip",
     "cos",
+    "erf",
     "exp",
     "floor",
     "interpolate",

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from cosim.calibration.points import Field, Points
 from cosim.master.stand import Stand
-from fmus import Component, Unknown
+from fmus import Component
 from fmus.components import OrganicRankineCycle, PvtTrough, Trough
 from fmus.components.orc.scroll import COPELAND, Scroll, expand, generator_output, superheated
 from fmus.components.trough.cell import Diode
 from fmus.components.trough.hybrid import CELLS
 from fmus.errors import suggest
+from fmus.sizing.numerics import root
 from fmus.units import ZERO_CELSIUS
 from weather.sun import Array
 
@@ -141,24 +141,13 @@ def _expander(points: Points, settings: Settings) -> Array:
                 f"the supply must be subcritical {fluid} vapour above the exhaust's pressure; "
                 "check that the pressures are absolute",
             )
-        supply = superheated(_solve, fluid, boiling, max(hot[row], boiling))
-        stage = expand(_solve, fluid, supply, Scroll.of(engine, size[0], engine.volume_ratio))
+        supply = superheated(root, fluid, boiling, max(hot[row], boiling))
+        stage = expand(root, fluid, supply, Scroll.of(engine, size[0], engine.volume_ratio))
         losses = engine.generator_efficiency, engine.generator_no_load_loss
         powers[row] = generator_output(
             flows[row] * stage.work(low[row], flows[row]), size[1], *losses
         )
     return powers
-
-
-def _solve(residual: Callable[[float], float], unknown: Unknown) -> float:
-    """It widens the search from the guess, since the fits are wild far from it."""
-    for reach in (0.02, 0.1, 0.3, 1):
-        ends = [
-            unknown.guess + reach * (end - unknown.guess) for end in (unknown.low, unknown.high)
-        ]
-        if residual(ends[0]) * residual(ends[1]) <= 0:
-            break
-    return brentq(residual, *ends, xtol=1e-10)
 
 
 def cell_presets(points: Points) -> list[str]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -17,13 +17,15 @@ from cosim.scenario.python_part import PythonPart
 from cosim.scenario.sky import WeatherSpec, is_in_memory, read_weather_spec
 from cosim.scenario.timing import Timing, read_timing
 from cosim.scenario.wiring import Wiring
-from fmus import Component
+from fmus import Component, Parameter
 from fmus.declaration.accounts import Bus
 from fmus.declaration.component import declared
 from fmus.declaration.profiles import Profile
 from fmus.errors import suggest
 from weather import Weather
 from weather.files import Frame
+
+_AUTOMATIC = Parameter(False, bool, "Size what the scenario leaves open, whenever it is loaded")
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,7 +78,7 @@ class Scenario:
                 if tables
             },
             **{
-                heading: {k: plain(v) for k, v in table.items()}
+                heading: {k: plain(v) for k, v in table.items() if k != "automatic"}
                 for heading, table in studies.items()
                 if table
             },
@@ -130,7 +132,7 @@ def load(
     wiring = Wiring(document, specs)
     specs = {name: spec for name, spec in specs.items() if spec.included}
     parts = {name: spec.component for name, spec in specs.items()}
-    return Scenario(
+    loaded = Scenario(
         document.name,
         str(document.tables.get("description", "")),
         MappingProxyType(parts),
@@ -141,6 +143,17 @@ def load(
         document,
         specs["controller"].supervisor if "controller" in specs else None,
     )
+    if not document.values("design", {"automatic": _AUTOMATIC}).get("automatic"):
+        return loaded
+
+    from cosim.sizing.design import automatic_settings
+
+    for name, found in automatic_settings(loaded).items():
+        for key, value in found.items():
+            if name in specs and key in parts[name].settings and key not in specs[name].given:
+                with document.blaming("parts", name):
+                    specs[name].change(key, value)
+    return replace(loaded, parts=MappingProxyType({n: each.component for n, each in specs.items()}))
 
 
 def plain(value: object) -> Any:

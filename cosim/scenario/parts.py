@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from controllers import (
+    CascadeController,
+    DishController,
     Dispatcher,
     GeneratorController,
     Interpreted,
@@ -56,6 +58,12 @@ PART_TYPES: dict[str, type[Component]] = {
     "battery": components.Battery,
     "diesel-generator": components.DieselGenerator,
     "switchboard": components.Switchboard,
+    "steam-trough": components.SteamTrough,
+    "phase-change-store": components.PhaseChangeStore,
+    "screw-cycle": components.ScrewCycle,
+    "turbine-cycle": components.TurbineCycle,
+    "dish": components.Dish,
+    "microturbine": components.Microturbine,
     "threshold-controller": ThresholdController,
     "constant-pinch": strategies.ConstantPinch,
     "evening-shift": strategies.EveningShift,
@@ -64,6 +72,8 @@ PART_TYPES: dict[str, type[Component]] = {
     "dispatcher": Dispatcher,
     "load-following": strategies.LoadFollowing,
     "generator-controller": GeneratorController,
+    "cascade-controller": CascadeController,
+    "dish-controller": DishController,
 }
 SUPERVISORS = {"look-ahead": LookAhead}
 MOST_PARTS = 200

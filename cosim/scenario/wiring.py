@@ -132,6 +132,9 @@ class Wiring:
     def _crossings(self) -> Iterator[End]:
         """From the single signals, so that ports that were wired one by one count too."""
         for link in self.signals.items():
+            taken = link[0].signal("taken")
+            if self._is(taken, EnergyFlow):  # a flow that is wired straight into an input
+                yield from (taken, link[1])
             for carried, flow in ("_temperature", "_enthalpy_flow"), ("_request", "_power"):
                 flows = [End(part, name.removesuffix(carried) + flow) for part, name in link]
                 named = all(end.name.endswith(carried) and end.part in self._parts for end in link)

@@ -2,24 +2,30 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from cosim.errors import InputError
 from cosim.publishing import publishing
 from cosim.scenario.document import Source
 from cosim.scenario.loading import Scenario, load, plain
 from cosim.scenario.toml_text import toml_text
-from fmus import Component, Parameter, Preset, SettingError
+from fmus import Component, DeclarationError, Parameter, Preset, SettingError
+from fmus.cache import cached_folder, digest, source_digest
 from fmus.declaration.component import declared
+from fmus.export.build import tools_digest
+from weather.sun import DAY
 
 FORMAT_VERSION = 1
 
-_METHODS = {"OrganicRankineCycle": "rankine"}
-"""For the class of a plant's engine: the module whose `size` designs that plant."""
+_METHODS = {"OrganicRankineCycle": "rankine", "ScrewCycle": "cascade", "Microturbine": "dish"}
+"""For the class of a plant's engine: the module whose `size` and `settings` design that plant."""
 
 
 class Sizing(NamedTuple):
@@ -72,23 +78,61 @@ def design(
     With `compare`, the summary also has the alternatives, each at its own best.
     """
     loaded = scenario if isinstance(scenario, Scenario) else load(scenario, **changes)
-    kinds = {base.__name__ for part in loaded.parts.values() for base in type(part).__mro__}
-    method = next((module for kind, module in _METHODS.items() if kind in kinds), None)
-    if method is None:
-        raise InputError(f"{loaded.name}: it has no engine to size; design a plant like reference")
-    try:
-        sizing: Sizing = import_module(f"cosim.sizing.{method}").size(loaded, compare)
-    except SettingError as error:
-        raise InputError(f"{loaded.name}: no design: {error}") from None
+    with _designing(loaded) as method:
+        sizing: Sizing = method.size(loaded, compare)
     summary = {"format_version": FORMAT_VERSION, "warnings": [], **sizing.figures}
     return Design(summary, _sized(loaded, sizing.changes), sizing.draw)
+
+
+def automatic_settings(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """By part. They are kept in the cache, since finding them takes longer than a year's run."""
+
+    def fill(folder: Path) -> None:
+        with _designing(scenario) as method:
+            (folder / "settings.json").write_text(json.dumps(method.settings(scenario)))
+
+    tables, sources = scenario.resolved(), source_digest(Path(__file__).parent)
+    written = [list(each) for each in scenario._document.table("parts").values()]
+    facts = (
+        tables["parts"],
+        written,
+        tables.get("design"),
+        tables["weather"],
+        scenario._weather.load().checksum,
+    )
+    folder = cached_folder("designs", digest(sources, tools_digest(), facts), fill)
+    return json.loads((folder / "settings.json").read_text())
+
+
+@contextmanager
+def _designing(scenario: Scenario) -> Iterator[Any]:
+    kinds = {base.__name__ for part in scenario.parts.values() for base in type(part).__mro__}
+    method = next((module for kind, module in _METHODS.items() if kind in kinds), None)
+    if method is None:
+        raise InputError(
+            f"{scenario.name}: it has no engine to size; design a plant like reference"
+        )
+    try:
+        yield import_module(f"cosim.sizing.{method}")
+    except (SettingError, DeclarationError) as error:
+        raise InputError(f"{scenario.name}: no design: {error}") from None
+
+
+def sunny_hours(scenario: Scenario) -> tuple[dict[str, Any], float]:
+    """The signals of each quarter hour with sun, and the hours that each stands for in a year."""
+    weather, step = scenario._weather.load(), 900.0
+    sky = weather.sample(weather.start + np.arange(0, weather.period + 1, step))
+    if not sky["dni"].any():
+        raise SettingError("the weather has no sun to design for; choose other weather")
+    years = max(round(weather.period / (365 * DAY)), 1)
+    return {name: values[sky["dni"] > 0] for name, values in sky.items()}, step / 3600 / years
 
 
 def read_choices(
     scenario: Scenario, settings: Mapping[str, Parameter], free: set[str]
 ) -> dict[str, Any]:
     """The [design] table over its defaults. Those in `free` are None unless it gives them."""
-    scenario._document.table("design", keys=settings)
+    scenario._document.table("design", keys=[*settings, "automatic"])
     defaults = {name: None if name in free else each.default for name, each in settings.items()}
     return defaults | scenario._document.values("design", settings)
 

@@ -167,6 +167,10 @@ class Plant:
         return Point(cycle, glide, source, hot, flow, sunlight, evaporator, powers)
 
 
+def settings(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    return size(scenario, compare=False).changes
+
+
 def size(scenario: Scenario, compare: bool) -> Sizing:
     choices = read_choices(scenario, CHOICES, _FREE)
     (_, trough), (engine_name, engine) = (

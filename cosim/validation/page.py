@@ -9,16 +9,17 @@ import numpy as np
 from cosim.errors import InputError
 from cosim.publishing import publishing
 from cosim.results.plots import new_figure, svg_text
-from cosim.validation import days, design_point, measurements, sam, scrolls
+from cosim.validation import cascade, days, design_point, dish, measurements, sam, scrolls
 from cosim.validation.rows import Parity, Section, markdown_table
 
-CHECKS = (measurements, design_point, days, scrolls, sam)
+CHECKS = (measurements, design_point, days, scrolls, cascade, dish, sam)
 
 _OPENING = """\
 # Validation
 
 Written by `heliocosim validate`, with the equations that the FMUs run. No whole plant has been
-compared with a measured year. "The thesis" is M. S. Orosz's (MIT, 2012).
+compared with a measured year. "The thesis" is M. S. Orosz's (MIT, 2012). Rows that need
+another weather file look for it in `weather/` under the folder that `HELIOCOSIM_TEST_DATA` names.
 """
 
 

@@ -1,6 +1,8 @@
 """What a check reports."""
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -35,6 +37,16 @@ class Section(NamedTuple):
     rows: list[Row]
     notes: str
     plots: Sequence[Parity] = ()
+
+
+def weather_file(name: str) -> Path | None:
+    """A real year that is not ours to ship, if it is at hand."""
+    file = Path(os.environ.get("HELIOCOSIM_TEST_DATA", ""), "weather", name)
+    return file if file.is_file() else None
+
+
+def not_run(case: str, needed: str) -> Row:
+    return Row(case, "", "Not run", f"Needs {needed}", "", None)
 
 
 def within_share(case: str, published: float, ours: float, share: float, form: str) -> Row:

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from cosim.master.stand import Stand
-from cosim.validation.rows import Parity, Row, Section, within_share
+from cosim.validation.rows import Parity, Section, not_run, within_share
 from fmus.components import Trough
 from fmus.units import ZERO_CELSIUS
 from weather import read_weather
@@ -28,8 +28,7 @@ than our geometry does, which agrees with pvlib's: at its usual 15 m we are 7 % 
 
 def section() -> Section:
     if not find_spec("PySAM"):
-        row = Row(_CASE, "", "Not run", "", "5 %", None)
-        return Section("Another tool", [row], "This needs `pip install nrel-pysam`.\n")
+        return Section("Another tool", [not_run(_CASE, "the package nrel-pysam")], "")
     trough, temperatures, theirs = _sam()
     ours = _ours(trough, *temperatures)
     row = within_share(_CASE, theirs.sum(), ours.sum(), 0.05, "{:.0f} kWh/m²")

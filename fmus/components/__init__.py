@@ -1,5 +1,11 @@
 """The parts that plants are made of."""
 
+from fmus.components.cascade.bottoming import TurbineCycle
+from fmus.components.cascade.field import SteamTrough
+from fmus.components.cascade.screw import ScrewCycle
+from fmus.components.cascade.store import PhaseChangeStore
+from fmus.components.dish.concentrator import Dish
+from fmus.components.dish.microturbine import Microturbine
 from fmus.components.electric.battery import Battery
 from fmus.components.electric.diesel import DieselGenerator
 from fmus.components.electric.switchboard import Switchboard
@@ -24,6 +30,7 @@ __all__ = [
     "Battery",
     "Building",
     "DieselGenerator",
+    "Dish",
     "Diverter",
     "ElectricLoad",
     "FlatCollector",
@@ -31,14 +38,19 @@ __all__ = [
     "HotWater",
     "LpgChiller",
     "LpgHeater",
+    "Microturbine",
     "Mixer",
     "OrganicRankineCycle",
     "PackedBed",
+    "PhaseChangeStore",
     "Pipe",
     "Pump",
     "PvArray",
     "PvtTrough",
+    "ScrewCycle",
+    "SteamTrough",
     "Switchboard",
     "ThermalLoad",
     "Trough",
+    "TurbineCycle",
 ]

@@ -4,13 +4,13 @@ from math import log as ln
 from math import pi
 from typing import NamedTuple
 
+from fmus.fluids.air import GAS_CONSTANT
 from fmus.fluids.heat_transfer import HeatTransferFluid, heat_transfer_fluid
 from fmus.maths import Expr, absolute, clip, exp, log, maximum, sqrt
 
 GRAVITY = 9.80665
 STEFAN_BOLTZMANN = 5.670374419e-8
 
-_AIR_GAS_CONSTANT = 287.05
 _AIR_PRANDTL = 0.705  # within 2 % from 260 K to 800 K
 _LAMINAR_UP_TO, _TURBULENT_FROM = 2300.0, 4000.0
 _ZHUKAUSKAS_RANGES = ((0.75, 0.4), (0.51, 0.5), (0.26, 0.6), (0.076, 0.7))
@@ -96,7 +96,7 @@ class _Air(NamedTuple):
     def at(temperature: Expr, pressure: Expr) -> "_Air":
         air = heat_transfer_fluid("air")
         temperature = maximum(temperature, 100.0)
-        volume = _AIR_GAS_CONSTANT * temperature / pressure
+        volume = GAS_CONSTANT * temperature / pressure
         return _Air(temperature, air.conductivity(temperature), air.viscosity(temperature) * volume)
 
     def rayleigh(self, temperature_difference: Expr, length: Expr) -> Expr:

@@ -7,16 +7,31 @@ from fmus.components import common
 from fmus.components.common import share
 from fmus.declaration.accounts import Consumption, Gain, Loss
 from fmus.declaration.component import Component
-from fmus.declaration.variables import Input, Output, Parameter
+from fmus.declaration.variables import Choice, Input, Output, Parameter
 from fmus.maths import Expr, arccos, clip, cos, exp, maximum, minimum, sin, sqrt, where
 
 _GRAZING_DECAY = 0.041 * 180 / pi  # per radian; Orosz (2012), eq. 4.5
 
 
-class _Orientation(NamedTuple):
+class Orientation(NamedTuple):
     incidence_cosine: Expr
     rotation_cosine: Expr
     """Of the aperture's turn from level, seen along the rows."""
+
+
+def tracking_choice(default: str) -> Parameter:
+    options = "north-south-axis", "east-west-axis", "two-axis"
+    return Parameter(default, options, "How the aperture follows the sun, named by its level axis")
+
+
+def orientation(tracking: Choice, zenith: Expr, azimuth: Expr) -> Orientation:
+    up, level = cos(zenith), sin(zenith)
+    north = level * cos(azimuth)
+    along_axis_squared = tracking.select(
+        {"north-south-axis": north**2, "east-west-axis": level**2 - north**2, "two-axis": 0}
+    )
+    incidence_cosine = sqrt(clip(1 - along_axis_squared, 1e-12, 1))
+    return Orientation(incidence_cosine, maximum(up, 0) / incidence_cosine)
 
 
 class TroughOptics(Component):
@@ -26,11 +41,7 @@ class TroughOptics(Component):
     width = Parameter(2.5, "m", "Width of the aperture", min=0.1, max=10)
     rows = Parameter(1, int, "Rows, side by side and sharing the flow", min=1, max=1000)
     row_spacing = Parameter(7.5, "m", "Distance between the rows' axes", min=0.1, max=100)
-    tracking = Parameter(
-        "north-south-axis",
-        ("north-south-axis", "east-west-axis", "two-axis"),
-        "How the aperture follows the sun, named by its level axis",
-    )
+    tracking = tracking_choice("north-south-axis")
     focal_length = Parameter(0.5, "m", "Focal length", min=0.02, max=5)
     reflectance = share(0.91, "Reflectance of a clean mirror")
     intercept_factor = share(0.9, "Share of the reflected beam that meets the receiver")
@@ -59,7 +70,9 @@ class TroughOptics(Component):
             (self.rows == 1) + (self.row_spacing >= self.width),
             "row_spacing is less than width, so the rows would collide; set them further apart",
         )
-        incidence_cosine, rotation_cosine = self._orientation()
+        incidence_cosine, rotation_cosine = orientation(
+            self.tracking, self.sun_zenith, self.sun_azimuth
+        )
         self.aperture_area = self.length * self.width * self.rows
         self.incidence_cosine = incidence_cosine
 
@@ -80,15 +93,6 @@ class TroughOptics(Component):
         modifier = 1 + slope * angle / maximum(self.incidence_cosine, 1e-6)
         modifier -= self.grazing_loss * exp(-_GRAZING_DECAY * (pi / 2 - angle))
         return self.reflectance * self.cleanliness * self.intercept_factor * clip(modifier, 0, 1)
-
-    def _orientation(self) -> _Orientation:
-        up, level = cos(self.sun_zenith), sin(self.sun_zenith)
-        north = level * cos(self.sun_azimuth)
-        along_axis_squared = self.tracking.select(
-            {"north-south-axis": north**2, "east-west-axis": level**2 - north**2, "two-axis": 0}
-        )
-        incidence_cosine = sqrt(clip(1 - along_axis_squared, 1e-12, 1))
-        return _Orientation(incidence_cosine, maximum(up, 0) / incidence_cosine)
 
     def _unshaded(self, rotation_cosine: Expr) -> Expr:
         """The row nearest the sun is clear; each other row is shaded by its neighbour."""

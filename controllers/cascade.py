@@ -1,0 +1,38 @@
+"""Fixed temperatures all year, as in Li et al., section 5.3."""
+
+from controllers.declarations import threshold
+from controllers.language import StateMachine
+from controllers.modes import Mode
+from fmus import Input, Output, Parameter
+from fmus.maths import all_of, not_
+
+
+class CascadeController(StateMachine):
+    """Hold the hot side and the steam's condenser, and with a store hold the engine's load too."""
+
+    hot_side = threshold("250 degC", "At which the field boils")
+    middle = threshold("150 degC", "At which the steam condenses")
+    dni_threshold = Parameter(0, "W/m2", "The mirrors focus above this", min=0, max=1400)
+    use_store = Parameter(False, bool, "Whether the store evens the load")
+    steady_heat = Parameter("900 kW", "W", "The engine's load with the store", min=0, max=1e9)
+
+    dni = Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
+    melted = Input(0, "1", "Share of the store that is liquid", min=0, max=1, sampled=True)
+
+    plant = Mode("Where the steam comes from", "resting", "field", "store")
+
+    focus = Output("1", "Share of the mirrors in focus")
+    steam_set_point = Output("K", "Hot side")
+    condensing_set_point = Output("K", "Steam's condenser")
+    store_bypass = Output(bool, "Pass the steam by the store")
+    heat_demand = Output("W", "Heat that the store should let through")
+
+    def logic(self) -> None:
+        sunny, charged = self.dni > self.dni_threshold, all_of(self.use_store, self.melted > 0)
+        self.plant.transition(("resting", "store"), "field", when=sunny)
+        self.plant.transition("field", "store", when=all_of(not_(sunny), charged))
+        self.plant.transition(("field", "store"), "resting", when=not_(sunny) * not_(charged))
+        self.focus = self.plant.is_("field")
+        self.store_bypass = not_(self.use_store * not_(self.plant.is_("resting")))
+        self.steam_set_point, self.condensing_set_point = self.hot_side, self.middle
+        self.heat_demand = self.steady_heat

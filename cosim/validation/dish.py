@@ -1,0 +1,77 @@
+"""The dish, against Tables 3 to 5 of its paper."""
+
+from cosim.scenario.loading import load
+from cosim.simulation import run
+from cosim.sizing.design import design
+from cosim.sizing.dish import design_point
+from cosim.validation.rows import Row, Section, not_run, weather_file, within, within_share
+
+_PUBLISHED = {  # kW, %, m², rpm, compressor and turbine %; a year's kWh, capacity and dumped %
+    "dish": ((7.19, 17.97, 50.0, 129690, 76.52, 82.44), (15605, 24.77, 10.69)),
+    "dish-advanced": ((8.96, 21.74, 51.5, 132540, 76.97, 81.64), (19581, 24.95, 10.01)),
+}
+_LIMIT = "`torque_limit`"
+_NOTES = """\
+- **The machines** are ours, from [published correlations](models/dish.md). Two choices among those
+  were made after a first comparison with Table 3: Glassman's blade count in place of Aungier's,
+  which gave 78.7 %, and a loss in the volute's exit cone, without which the compressor has 79.0 %.
+- **The best pressure ratio** is lower because our compressor loses 1.7 points of efficiency for
+  each unit of it. The top is flat: at 3.2 the base case is {flat:.2f} points below it.
+- **The generator's limit** is not printed. We set it to 1.1 times the design's torque so as to meet
+  the best design DNI, so that row is no test. It is 840 W/m² for 1.05 and 750 W/m² for 1.2, over
+  which the year's yield moves by under 4 %.
+- Our window is about twice the paper's, since we choose the one that needs the smallest dish.
+"""
+
+
+def section() -> Section:
+    san_diego, rows = weather_file("san_diego_sam.csv"), []
+    for name, ((power, efficiency, area, speed, compressor, turbine), year) in _PUBLISHED.items():
+        ours = design(name, weather=san_diego).summary
+        rows += [
+            within_share(f"`{name}`, power", power, ours["net_power_w"] / 1000, 0.05, "{:.2f} kW"),
+            within(
+                f"`{name}`, efficiency",
+                efficiency,
+                100 * ours["solar_to_electric_efficiency"],
+                1,
+                "%",
+                2,
+            ),
+            within_share(f"`{name}`, area", area, ours["dish_area_m2"], 0.05, "{:.1f} m²"),
+            within_share(f"`{name}`, speed", speed, ours["speed_rpm"], 0.05, "{:,.0f} rpm"),
+            within(
+                f"`{name}`, compressor", compressor, 100 * ours["compressor"]["efficiency"], 3, "%"
+            ),
+            within(f"`{name}`, turbine", turbine, 100 * ours["turbine"]["efficiency"], 3, "%"),
+            within_share(
+                f"`{name}`, best pressure ratio", 3.2, ours["best_pressure_ratio"], 0.1, "{:.2f}"
+            ),
+        ]
+        if not san_diego:
+            rows.append(not_run(f"`{name}`, San Diego", "san_diego_sam.csv"))
+            continue
+        made = run(name, weather=san_diego).summary["net_electricity_kwh"]
+        shares = 1000 * made / (8760 * ours["net_power_w"]), ours["year"]["dumped_share"]
+        best = ours["best_design_dni"]["dni_w_per_m2"]
+        rows += [
+            within_share(f"`{name}`, San Diego", year[0], made, 0.05, "{:,.0f} kWh")._replace(
+                fitted=_LIMIT
+            ),
+            *(
+                Row(
+                    f"`{name}`, {what}", f"{theirs} %", f"{100 * share:.1f} %", "", "", None, _LIMIT
+                )
+                for what, theirs, share in zip(
+                    ("capacity factor", "dumped"), year[1:], shares, strict=True
+                )
+            ),
+            within(f"`{name}`, best design DNI", 815, best, 50, "W/m²", 0)._replace(fitted=_LIMIT),
+        ]
+    return Section("The dish", rows, _NOTES.format(flat=_shortfall_at(3.2)))
+
+
+def _shortfall_at(ratio: float) -> float:
+    """In points of efficiency, from the best pressure ratio's."""
+    point = design_point(load("dish"))
+    return 100 * (point.at_ratio(point.best_ratio()).efficiency - point.at_ratio(ratio).efficiency)

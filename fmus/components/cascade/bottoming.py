@@ -1,0 +1,77 @@
+"""The bottoming cycle, after Li et al., eqs. 10, 19, 20 and 22."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fmus.components import common
+from fmus.components.cascade.links import TakesSteam
+from fmus.components.cascade.screw import Shares
+from fmus.declaration.accounts import Alarm, Consumption, Gain, Generation, Loss
+from fmus.declaration.trace import Unknown
+from fmus.declaration.variables import Output, Structure
+from fmus.fluids.working import Vapour, working_fluid
+from fmus.maths import Expr, all_of, clip, where
+
+
+def exhaust(solve: Callable[..., Any], turbine: Any, entropy: Expr) -> Vapour:
+    """At the condenser's pressure and that entropy."""
+    fluid, cold = turbine.fluid, turbine.condensing_temperature
+    pressure, dew = fluid.saturation_pressure(cold), fluid.dew_density(cold)
+
+    def on_the_isobar(temperature: Expr) -> Vapour:
+        density = dew * cold / temperature
+        for _ in range(3):  # so near an ideal gas, each pass gains a digit or more
+            density *= pressure / fluid.vapour(temperature, density).pressure
+        return fluid.vapour(temperature, density)
+
+    return on_the_isobar(
+        solve(
+            lambda temperature: on_the_isobar(temperature).entropy - entropy,
+            Unknown("exhaust temperature", cold + 10, cold - 50, fluid.max_vapour_temperature),
+        )
+    )
+
+
+def organic_cycle(solve: Callable[..., Any], turbine: Any, boiling: Expr) -> Shares:
+    """From saturated vapour, with no recuperator."""
+    fluid, cold = turbine.fluid, turbine.condensing_temperature
+    supply = fluid.vapour(boiling, fluid.dew_density(boiling))
+    drop = supply.enthalpy - exhaust(solve, turbine, supply.entropy).enthalpy
+    lift = fluid.saturation_pressure(boiling) - fluid.saturation_pressure(cold)
+    pump = lift / fluid.liquid_density(cold) / turbine.pump_efficiency
+    heat = supply.enthalpy - fluid.liquid_enthalpy(cold) - pump
+    return Shares(turbine.turbine_efficiency * drop / heat, pump / heat)
+
+
+class TurbineCycle(TakesSteam):
+    """An organic Rankine cycle with a turbine, boiled by condensing steam."""
+
+    fluid = Structure("R123", "Working fluid, by its CoolProp name", working_fluid)
+    pinch = common.kelvins(5, "Steam less evaporating temperature", 0, 50)
+    condensing_temperature = common.temperature("313 K", "Held whatever the weather", 285, 400)
+    turbine_efficiency = common.share(0.75, "Isentropic, at any load", min=0.1)
+    pump_efficiency = common.share(0.8, "Of the feed pump", min=0.05)
+    generator_efficiency = common.share(0.95, "Of the generator", min=0.3)
+
+    evaporating_temperature = Output("K", "Evaporating temperature")
+    gross_power = Generation("Turbine")
+    pump_power = Consumption("Organic fluid's pump")
+    pump_work = Gain("Pump work that enters the cycles")
+    generator_loss = Loss("Generator losses")
+    rejected_heat = Loss("Condenser")
+    working_fluid_out_of_range = Alarm(
+        "The steam would boil the fluid too near its critical point, so it boils lower"
+    )
+
+    def equations(self) -> None:
+        heat, wanted = self.inlet_heat, self.inlet_temperature - self.pinch
+        boiling = clip(wanted, self.condensing_temperature, self.fluid.max_temperature)
+        shares = organic_cycle(lambda *solved: self.solve(*solved, when=heat > 0), self, boiling)
+        shaft = where(heat > 0, heat * shares.shaft, 0)
+
+        self.inlet_heat_taken, self.evaporating_temperature = heat, boiling
+        self.gross_power = shaft * self.generator_efficiency
+        self.generator_loss = shaft - self.gross_power
+        self.pump_power = self.pump_work = heat * shares.pump
+        self.rejected_heat = heat + self.pump_work - shaft
+        self.working_fluid_out_of_range = all_of(heat > 0, wanted > boiling + 0.01)

@@ -1,0 +1,72 @@
+"""Troughs that boil water, after Li et al., eqs. 11–18."""
+
+from math import pi, sqrt
+from typing import Any
+
+from fmus.components import common
+from fmus.components.cascade.links import GivesSteam, saturation_input
+from fmus.components.trough.optics import orientation, tracking_choice
+from fmus.declaration.accounts import Gain, Loss
+from fmus.declaration.variables import Input, Output, Parameter
+from fmus.fluids.steam import saturation
+from fmus.maths import Expr, maximum, minimum, where
+
+_GAUSS = ((0.5 - sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + sqrt(0.15), 5 / 18))
+_TINY = 1e-9
+
+
+def heat_per_area(field: Any, beam: Expr, air: Expr, feed: Expr, steam: Expr) -> Expr:
+    """Each stretch needs an area of its share of the heat, over what a square metre gives there."""
+
+    def local(temperature: Expr) -> Expr:
+        excess = temperature - air
+        loss = (field.linear_loss + field.quadratic_loss * excess) * excess
+        return maximum(field.optical_efficiency * beam - loss, _TINY)
+
+    feed = minimum(feed, steam)
+    hot, cold = saturation(steam), saturation(feed)
+    boiling = hot.vapour_enthalpy - hot.liquid_enthalpy
+    preheating = hot.liquid_enthalpy - cold.liquid_enthalpy
+    area = boiling / local(steam)
+    area += preheating * sum(weight / local(feed + at * (steam - feed)) for at, weight in _GAUSS)
+    return (boiling + preheating) / area
+
+
+class SteamTrough(GivesSteam):
+    """A field of direct-steam troughs by its maker's efficiency curve. It holds no heat."""
+
+    area = Parameter(2700, "m2", "Aperture", min=1, max=1e6)
+    tracking = tracking_choice("two-axis")
+    optical_efficiency = common.share(0.762, "Efficiency at the air's temperature")
+    linear_loss = Parameter(0.2125, "W/(m2.K)", "Heat loss, linear term", min=0, max=10)
+    quadratic_loss = Parameter(0.001672, "W/(m2.K2)", "Its square term", min=0, max=0.1)
+
+    dni = common.dni()
+    sun_zenith = common.sun_zenith()
+    sun_azimuth = common.sun_azimuth()
+    air_temperature = common.air_temperature()
+    focus = Input(1, "1", "Share of the mirrors in focus", min=0, max=1)
+    steam_temperature = saturation_input(523, "At which the water boils")
+    feed_temperature = saturation_input(420, "Of the water that returns")
+
+    aperture_area = Output("m2", "Aperture")
+    collected_heat = Output("W", "Heat that the steam carries away", mean=True)
+    sunlight = Gain("Direct sunlight, DNI × aperture")
+    cosine_loss = Loss("Slant of the aperture to the beam")
+    unfocused_loss = Loss("Mirrors stowed or defocused")
+    field_loss = Loss("Optical and heat losses of the field")
+
+    def equations(self) -> None:
+        cosine = orientation(self.tracking, self.sun_zenith, self.sun_azimuth).incidence_cosine
+        beam = where(self.sun_zenith < pi / 2, self.dni * cosine, 0)
+        temperatures = self.air_temperature, self.feed_temperature, self.steam_temperature
+        per_area = heat_per_area(self, beam, *temperatures)
+        heat = where(per_area > 1e-3, per_area, 0) * self.area * self.focus
+
+        self.aperture_area = self.area
+        self.sunlight = self.dni * self.area
+        self.cosine_loss = (self.dni - beam) * self.area
+        self.unfocused_loss = beam * self.area * (1 - self.focus)
+        self.field_loss = beam * self.area * self.focus - heat
+        self.collected_heat = self.outlet_heat = heat
+        self.outlet_temperature = self.steam_temperature

@@ -1,0 +1,1 @@
+"""A parabolic dish with a recuperated micro gas turbine."""

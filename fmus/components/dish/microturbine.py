@@ -1,0 +1,219 @@
+"""A receiver and a recuperated microturbine, matched as in App. B of the dish paper."""
+
+from typing import Any, NamedTuple
+
+from fmus.components import common
+from fmus.components.common import share
+from fmus.components.dish.receiver import heat_flux
+from fmus.components.dish.specification import (
+    REFERENCE_PRESSURE,
+    REFERENCE_TEMPERATURE,
+    Enthalpies,
+    Specification,
+)
+from fmus.declaration.accounts import Alarm, Generation, Loss, Tally
+from fmus.declaration.component import Component
+from fmus.declaration.heat_ports import MOST_HEAT
+from fmus.declaration.ports import EnthalpyIn
+from fmus.declaration.trace import Unknown
+from fmus.declaration.variables import Input, Output, Parameter, Structure
+from fmus.fluids import air
+from fmus.maths import Expr, all_of, log, maximum, not_, sqrt, where
+
+_GENERATOR_LOSSES = {"copper": 0.5, "iron": 0.2, "windage": 0.2, "constant": 0.1}
+"""Larminie and Lowry's four terms, as assumed shares of the loss at the design point."""
+
+_DIMMEST = 0.3  # of the design's heat: below it no engine runs, so none is solved for
+
+
+def _designed_for(
+    default: object, unit: str, description: str, low: float, high: float
+) -> Structure:
+    number = Parameter(default, unit, description, min=low, max=high)
+    return Structure(number.default, f"{description} ({unit}); shapes the machines", number.read)
+
+
+def _limit(default: float, description: str, low: float, high: float) -> Input:
+    return Input(default, "1", description, min=low, max=high, optional=True)
+
+
+def specification(engine: Any) -> Specification:
+    return Specification(
+        engine.design_flow,
+        engine.design_pressure_ratio,
+        engine.design_temperature,
+        engine.specific_speed,
+        engine.duct_factor,
+        engine.recuperator_cold_factor * engine.receiver_factor,
+        engine.recuperator_hot_factor,
+    )
+
+
+def design_enthalpies(machines: Any, effectiveness: Expr) -> Enthalpies:
+    wanted = machines.specification
+    return Enthalpies.of(
+        REFERENCE_TEMPERATURE,
+        wanted.inlet_temperature,
+        (wanted.pressure_ratio, wanted.expansion_ratio),
+        (machines.compressor_efficiency, machines.turbine_efficiency),
+        effectiveness,
+    )
+
+
+class _Match(NamedTuple):
+    flow: Expr
+    pressure_ratio: Expr
+    outlet_temperature: Expr
+    enthalpies: Enthalpies
+    residuals: list[Expr]
+
+
+class Microturbine(Component):
+    """A volumetric receiver, and a recuperated microturbine whose machines are designed for it.
+
+    Its governor holds the turbine's inlet temperature by speed, and at a limit by bypassing the
+    recuperator. Speeds and powers in its limits are shares of the design's.
+    """
+
+    design_flow = _designed_for(0.1, "kg/s", "Air flow", 0.02, 2)
+    design_pressure_ratio = _designed_for(3, "1", "Of the compressor", 2, 4.5)
+    design_temperature = _designed_for("800 degC", "K", "At the turbine's inlet", 900, 1230)
+    specific_speed = _designed_for(0.55, "1", "Of the turbine", 0.4, 0.75)
+    duct_factor = _designed_for(0.995, "1", "Pressure kept in the inlet, and in the stack", 0.95, 1)
+    recuperator_cold_factor = _designed_for(0.97, "1", "Pressure kept on its cold side", 0.9, 1)
+    recuperator_hot_factor = _designed_for(0.985, "1", "Pressure kept on its hot side", 0.9, 1)
+    receiver_factor = _designed_for(0.96, "1", "Pressure kept in the receiver", 0.9, 1)
+
+    recuperator_effectiveness = share(0.85, "At the design point", min=0.3, max=0.98)
+    mechanical_efficiency = share(0.99, "Of the bearings", min=0.5)
+    generator_efficiency = share(0.9, "With its electronics, at the design point", min=0.5)
+    window_outer_film = Parameter(10, "W/(m2.K)", "Free convection; assumed", min=0, max=500)
+    window_inner_film = Parameter(100, "W/(m2.K)", "To the air inside; assumed", min=0, max=2000)
+
+    light = Input(0, "W", "On the window", min=0, max=MOST_HEAT)
+    window = Input(0.025, "m2", "Area of the window", min=1e-4, max=5)
+    air_temperature = common.air_temperature()
+    air_pressure = common.air_pressure()
+    enable = Input(True, bool, "Command to run")
+    temperature_offset = Input(
+        0,
+        "K",
+        "Set point less design temperature",
+        min=-300,
+        max=20,
+        difference=True,
+        optional=True,
+    )
+    max_outlet_temperature = Input(
+        "675 degC", "K", "That the recuperator bears", min=600, max=1200, optional=True
+    )
+    max_speed = _limit(1.15, "Highest speed", 0.8, 1.25)
+    max_torque = _limit(1.1, "Highest power over speed, for the generator's current", 0.5, 3)
+    min_speed = _limit(0.75, "It cuts out below this speed", 0.6, 1)
+    max_bypass = _limit(0.25, "It cuts off beyond this bypass", 0, 0.6)
+
+    running = Output(bool, "Generating")
+    tripped = Output(bool, "Enabled in the sun, but below cut-in or beyond cut-off")
+    speed = Output("rad/s", "Of the shaft")
+    flow = Output("kg/s", "Air flow")
+    pressure_ratio = Output("1", "Of the compressor; 1 at rest")
+    bypass = Output("1", "Share of the air that passes the recuperator by")
+    inlet_temperature = Output("K", "At the turbine's inlet; the air's at rest")
+    outlet_temperature = Output("K", "At the turbine's outlet; the air's at rest")
+    surge_to_choke = Output("1", "The compressor's flow, from surge at 0 to choke at 1")
+    collected_heat = Output("W", "Heat that the air takes in the receiver", mean=True)
+    light_taken = EnthalpyIn("Light on the window")
+    gross_power = Generation("Microturbine")
+    dumped_light = Loss("Light that the engine cannot use")
+    dumped_heat = Tally("dumped_heat_kwh", "The same")
+    receiver_loss = Loss("Receiver's window")
+    exhaust_loss = Loss("Exhaust")
+    generator_loss = Loss("Bearings and generator")
+    off_the_map = Alarm("The compressor would surge or choke, so the engine tripped")
+
+    def equations(self) -> None:
+        from fmus.sizing.brayton import design_machines
+
+        machines = design_machines(specification(self))
+        rated = design_enthalpies(machines, self.recuperator_effectiveness)
+        rated_power, hot = self.design_flow * rated.work, self.design_temperature
+        is_lit = all_of(self.enable, self.light > _DIMMEST * self.design_flow * rated.heat)
+
+        def match(*unknowns: Expr) -> _Match:
+            return self._match(machines, rated_power, *unknowns)
+
+        unknowns, found = self.attempt(
+            lambda *each: match(*each).residuals,
+            Unknown("speed", 1, 0.5, 1.35),
+            Unknown("place on the compressor's map", 0.7, -0.2, 1.1),
+            Unknown("inlet temperature", hot, 500, hot + 50),
+            Unknown("bypass", 0, -0.1, 0.9),
+            when=is_lit,
+        )
+        (speed, place, hot, bypass), point = unknowns, match(*unknowns)
+        shaft = point.flow * point.enthalpies.work
+        power = self._generated(shaft * self.mechanical_efficiency, speed, rated_power)
+        is_allowed = all_of(
+            found, speed >= self.min_speed, bypass <= self.max_bypass + 1e-9, power > 0
+        )
+        running = all_of(is_allowed, place >= 0, place <= 1)
+
+        def if_running(value: Expr, at_rest: Expr = 0) -> Expr:
+            return where(running, value, at_rest)
+
+        self.running, self.tripped = running, all_of(self.enable, self.light > 0, not_(running))
+        self.off_the_map = all_of(is_allowed, not_(running))
+        self.speed, self.flow = if_running(speed * machines.speed), if_running(point.flow)
+        self.pressure_ratio = if_running(point.pressure_ratio, 1)
+        self.bypass, self.surge_to_choke = if_running(maximum(bypass, 0)), if_running(place)
+        self.inlet_temperature = if_running(hot, self.air_temperature)
+        self.outlet_temperature = if_running(point.outlet_temperature, self.air_temperature)
+        self.light_taken, self.dumped_light = self.light, if_running(0, self.light)
+        self.dumped_heat = self.dumped_light
+        self.collected_heat = if_running(point.flow * point.enthalpies.heat)
+        self.receiver_loss = if_running(self.light - self.collected_heat)
+        self.exhaust_loss = if_running(self.collected_heat - shaft)
+        self.gross_power, self.generator_loss = if_running(power), if_running(shaft - power)
+
+    def _match(
+        self, machines: Any, rated_power: Expr, speed: Expr, place: Expr, hot: Expr, bypass: Expr
+    ) -> _Match:
+        wanted, maps, ambient = machines.specification, machines.maps, self.air_temperature
+        warmth, heat = sqrt(ambient / REFERENCE_TEMPERATURE), sqrt(hot / wanted.inlet_temperature)
+        thinness = self.air_pressure / REFERENCE_PRESSURE
+        corrected, ratio, compressing = (each.at(self, speed / warmth, place) for each in maps[:3])
+        load = maximum(corrected, 0.05) * thinness / warmth
+        ratio = maximum(ratio, 1.2)
+
+        # Eq. B.8, with the inlet duct's small loss held at its design share.
+        friction, pressure = load**1.21 * heat**2, thinness * ratio / wanted.pressure_ratio
+        cold_side = 1 - (1 - wanted.cold_factor) * friction / pressure**2
+        hot_side = 1 - (1 - wanted.hot_factor * wanted.duct_factor) * friction / thinness**2
+        expansion = maximum(ratio * wanted.duct_factor * cold_side * hot_side, 1.05)
+        on_map = speed / heat, log(expansion) / log(wanted.expansion_ratio)
+        swallowed, expanding = (each.at(self, *on_map) for each in maps[3:])
+
+        effectiveness = self.recuperator_effectiveness
+        units = effectiveness / (1 - effectiveness) * (load * (1 - bypass)) ** -0.2  # eq. B.7
+        recuperation = (1 - bypass) * units / (1 + units)
+        states = Enthalpies.of(
+            ambient, hot, (ratio, expansion), (compressing, expanding), recuperation
+        )
+        flow, outlet = load * wanted.flow, air.temperature_of(states.expanded)
+        preheated = air.temperature_of(states.preheated)
+        gained = self.window * heat_flux(self, self.light / self.window, preheated, hot, ambient)
+        set_point = wanted.inlet_temperature + self.temperature_offset
+        torque = flow * states.work / (rated_power * speed)
+        residuals = [
+            load * heat / (pressure * cold_side / wanted.cold_factor) - swallowed,
+            (flow * states.heat - gained) / rated_power,
+            maximum(hot / set_point, outlet / self.max_outlet_temperature) - 1,
+            maximum(-bypass, speed / self.max_speed - 1, torque / self.max_torque - 1),
+        ]
+        return _Match(flow, ratio, outlet, states, residuals)
+
+    def _generated(self, shaft: Expr, speed: Expr, rated_power: Expr) -> Expr:
+        rated, parts = rated_power * self.mechanical_efficiency, _GENERATOR_LOSSES
+        losses = parts["copper"] * (shaft / rated / speed) ** 2 + parts["iron"] * speed
+        losses += parts["windage"] * speed**3 + parts["constant"]
+        return shaft - (1 - self.generator_efficiency) * rated * losses

@@ -1,0 +1,28 @@
+"""A volumetric receiver behind a quartz window; App. A.4 of the dish paper."""
+
+from typing import Any
+
+from fmus.components.correlations import STEFAN_BOLTZMANN
+from fmus.maths import Expr
+
+# 5 mm of fused silica, after Röger et al. (2006); the paper prints only the last.
+_SUN_ABSORBED, _SUN_TRANSMITTED = 0.013, 0.851
+_GLOW_ABSORBED, _GLOW_REFLECTED = 0.326, 0.125
+_EMITTANCE = 0.8
+
+
+def heat_flux(receiver: Any, light: Expr, inlet: Expr, outlet: Expr, ambient: Expr) -> Expr:
+    """What the air gains for each square metre of window under `light`, in W/m²; eqs. A.9–A.14."""
+    air = (inlet + outlet) / 2
+    glow = STEFAN_BOLTZMANN * ((air + outlet) / 2) ** 4
+    outer, inner = receiver.window_outer_film, receiver.window_inner_film
+    gained = (
+        light * _SUN_ABSORBED + _GLOW_ABSORBED * glow + _EMITTANCE * STEFAN_BOLTZMANN * ambient**4
+    )
+    gained += outer * ambient + inner * air
+    window = air
+    for _ in range(4):  # Newton's method, which this convex balance cannot lead astray
+        radiating = 2 * _EMITTANCE * STEFAN_BOLTZMANN * window**3
+        window = (gained + 3 * radiating * window) / (4 * radiating + outer + inner)
+    absorber = light * _SUN_TRANSMITTED + _EMITTANCE * STEFAN_BOLTZMANN * window**4
+    return absorber - (1 - _GLOW_REFLECTED) * glow + inner * (window - air)
