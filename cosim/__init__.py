@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from cosim.scenario.loading import Scenario, load
     from cosim.simulation import Simulation, run
     from cosim.sizing.design import Design, design
+    from cosim.studies.optimize import optimize
+    from cosim.studies.study import Study, load_study
+    from cosim.studies.sweep import risk, sweep
 
 __all__ = [
     "Design",
@@ -26,15 +29,25 @@ __all__ = [
     "RunError",
     "Scenario",
     "Simulation",
+    "Study",
     "compare",
     "design",
     "export_fmus",
     "load",
     "load_result",
+    "load_study",
+    "optimize",
+    "risk",
     "run",
+    "sweep",
 ]
 
 _HOMES = {
+    "Study": "studies.study",
+    "load_study": "studies.study",
+    "optimize": "studies.optimize",
+    "risk": "studies.sweep",
+    "sweep": "studies.sweep",
     "Design": "sizing.design",
     "design": "sizing.design",
     "Result": "results.result",

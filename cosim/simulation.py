@@ -14,6 +14,7 @@ import pandas as pd
 
 from cosim.bench.logbook import Logbook
 from cosim.bench.trials import Trials, forecast_error
+from cosim.economics.appraisal import appraise
 from cosim.errors import InputError, RunError
 from cosim.master.assembly import shortcomings, started_master
 from cosim.master.feed import Feed, dim
@@ -214,6 +215,8 @@ class Simulation:
             "master": self._master.effort,
             "monthly": summary.totals_by_period(recorder, weather, start, "%Y-%m"),
         }
+        simulated = 1 if self._cycle else (self.time - start) / DAY
+        data["economics"] = appraise(self.scenario._economics, self.scenario.parts, data, simulated)
         if self._timing.until_periodic:
             data["periodic"] = {
                 "converged": bool(self._cycle),

@@ -4,7 +4,7 @@ import csv
 import io
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -112,6 +112,23 @@ def inert(text: str) -> str:
 
 def read_points(file: str | os.PathLike[str], known: Collection[str]) -> Points:
     """The headings are the first row that has one of the `known` ones."""
+    return _read(file, lambda heading: _key(heading) in known, ", ".join(known))
+
+
+def read_table(file: str | os.PathLike[str]) -> dict[str, list[float | str]]:
+    """Columns of numbers and words, under headings like collector.length."""
+    is_setting = re.compile(r"[A-Za-z]\w*\.[A-Za-z][\w.+]*|weather|controller").fullmatch
+    table = _read(file, is_setting, "like collector.length")
+    columns = zip(table.headings, table.texts.values(), table.numbers.values(), strict=True)
+    return {
+        heading: [
+            text if np.isnan(value) else float(value) for text, value in zip(*cells, strict=True)
+        ]
+        for heading, *cells in columns
+    }
+
+
+def _read(file: str | os.PathLike[str], is_heading: Callable[[str], object], wanted: str) -> Points:
     with naming(file, InputError):
         try:
             content = read_at_most(Path(file), LARGEST_FILE)
@@ -119,9 +136,9 @@ def read_points(file: str | os.PathLike[str], known: Collection[str]) -> Points:
             raise WeatherError(f"{error}; give a CSV file of points") from None
         sheet = read_sheet(content, MOST_POINTS)
         rows = enumerate(sheet[:MOST_ROWS_ABOVE])
-        first = next((i for i, row in rows if {*map(_key, row.fields)} & {*known}), None)
+        first = next((i for i, row in rows if any(map(is_heading, row.fields))), None)
         if first is None:
-            raise WeatherError(f"no row has the headings; name the columns {', '.join(known)}")
+            raise WeatherError(f"no row has the headings; name the columns {wanted}")
         layout = layout_under(sheet, first)
         headings = [*sheet.row(first).fields, *[""] * len(layout.headings)][: len(layout.headings)]
         names = [_key(heading) or str(place) for place, heading in enumerate(headings)]

@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from cosim.cli import engineering, lookups, plants
+from cosim.cli import engineering, lookups, plants, studies
 from cosim.cli.console import say
 from cosim.errors import InputError, RunError
 
@@ -23,6 +23,9 @@ for command in (
     plants.init,
     plants.compare,
     plants.export,
+    studies.sweep,
+    studies.risk,
+    studies.optimize,
     engineering.design,
     engineering.scroll,
     engineering.calibrate,

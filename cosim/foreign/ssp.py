@@ -14,7 +14,7 @@ from cosim.foreign.fmu import ForeignFmu, foreign_type
 from fmus import SettingError
 from fmus.errors import suggest
 
-RESERVED_NAMES = ("weather", "simulation", "disturbances", "limits", "design")
+RESERVED_NAMES = ("weather", "simulation", "disturbances", "limits", "design", "economics")
 STEPS_IF_UNSAID = 500
 
 Names: TypeAlias = tuple[str, ...]

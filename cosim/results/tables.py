@@ -54,6 +54,8 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
     ]
     if flags:
         yield from (table(["State", "Hours", "Times"], flags), "")
+    if summary.get("economics"):
+        yield from (_costs(summary["economics"]), "")
     if summary["services"]:
         yield from _supply_report(summary)
         return
@@ -64,6 +66,26 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
         f"{summary['solar_to_electric_efficiency']:.2%} of the direct sunlight",
         style="bold",
     )
+
+
+def cost_rows(costs: Mapping[str, Any]) -> list[list[str]]:
+    kinds = "capital", "maintenance", "replacements", "fuel", "carbon"
+    rows = [
+        [kind.capitalize(), f"{costs[f'{kind}_cost']:,.0f}"]
+        for kind in kinds
+        if costs[f"{kind}_cost"]
+    ]
+    rows.append(["= Net present cost", f"{costs['net_present_cost']:,.0f}"])
+    if costs["levelised_cost_per_kwh"] is not None:
+        rows.append(["Levelised, a kWh of electricity", f"{costs['levelised_cost_per_kwh']:,.3f}"])
+        rows.append(["Capital for each daily kWh", f"{costs['cost_per_daily_kwh']:,.0f}"])
+    return rows
+
+
+def _costs(costs: Mapping[str, Any]) -> RenderableType:
+    days = costs["days_simulated"]
+    title = "Costs" if days >= 365 else f"Costs, if all days were like these {days:g}"
+    return table([title, costs["currency"]], cost_rows(costs))
 
 
 def _supply_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:

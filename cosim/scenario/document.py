@@ -123,6 +123,7 @@ def read_document(source: Source) -> Document:
             "disturbances",
             "limits",
             "design",
+            "economics",
         )
     )
     if version != FORMAT_VERSION or version is True:

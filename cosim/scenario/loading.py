@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from types import MappingProxyType
 from typing import Any
 
+from cosim.economics.prices import Economics, read_economics
 from cosim.errors import InputError
 from cosim.foreign.fmu import ForeignFmu
 from cosim.foreign.ssp import RESERVED_NAMES
@@ -41,6 +42,7 @@ class Scenario:
     _timing: Timing
     _document: Document
     _supervisor: PythonPart | None
+    _economics: Economics
 
     def resolved(self) -> dict[str, Any]:
         """The scenario with every preset, default and unit worked out. `load` takes it back."""
@@ -59,7 +61,10 @@ class Scenario:
         if self._supervisor:
             parts["controller"] |= self._supervisor.given
         bench = {heading: self._document.table(heading) for heading in ("disturbances", "limits")}
-        studies = {heading: self._document.table(heading) for heading in ("design",)}
+        design = {
+            k: plain(v) for k, v in self._document.table("design").items() if k != "automatic"
+        }
+        prices, capital = self._economics
         return {
             "format_version": FORMAT_VERSION,
             "description": self.description,
@@ -77,11 +82,8 @@ class Scenario:
                 for heading, tables in bench.items()
                 if tables
             },
-            **{
-                heading: {k: plain(v) for k, v in table.items() if k != "automatic"}
-                for heading, table in studies.items()
-                if table
-            },
+            **({"design": design} if design else {}),
+            "economics": {**prices.settings, **({"capital": capital} if capital else {})},
         }
 
     def __repr__(self) -> str:
@@ -142,6 +144,7 @@ def load(
         timing,
         document,
         specs["controller"].supervisor if "controller" in specs else None,
+        read_economics(document, document.table("parts")),
     )
     if not document.values("design", {"automatic": _AUTOMATIC}).get("automatic"):
         return loaded

@@ -6,6 +6,7 @@ import os
 import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -67,8 +68,7 @@ class WeatherSpec:
                 where = {name: options.pop(name) for name in _SITE if name in options}
                 site = site_at(source.replace("-", " ").capitalize(), **where)
                 return _MODELS[source](site, **options)
-            content = _from_pvgis(options) if source == PVGIS else read_bytes(source)
-            return _through_cache(content, source, options)
+            return _remembered(source, _version_of(source), tuple(options.items()))
         except WeatherError as error:
             raise InputError(str(error)) from None
 
@@ -145,6 +145,21 @@ def _darkness() -> Weather:
     about = dict.fromkeys(("source", "format", "checksum"), NO_WEATHER)
     site = Site("No site", 0, 0, 0, 0)
     return Weather(site, pd.Timestamp(1990, 1, 1), DAY, columns, defects=defects, **about)  # type: ignore[arg-type]
+
+
+def _version_of(source: str) -> object:
+    try:
+        status = Path(source).stat()
+    except (OSError, ValueError):  # a name, or a fault that reading will report
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+
+
+@lru_cache(maxsize=4)
+def _remembered(source: str, _: object, options: tuple[tuple[str, Any], ...]) -> Weather:
+    """A study's cases share one reading of a file, for as long as that is unchanged."""
+    content = _from_pvgis(dict(options)) if source == PVGIS else read_bytes(source)
+    return _through_cache(content, source, dict(options))
 
 
 def _from_pvgis(options: Mapping[str, Any]) -> bytes:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cosim.economics.prices import Prices
 from cosim.errors import InputError
 from cosim.publishing import publishing
 from cosim.scenario.document import Source
@@ -81,7 +82,7 @@ def design(
     with _designing(loaded) as method:
         sizing: Sizing = method.size(loaded, compare)
     summary = {"format_version": FORMAT_VERSION, "warnings": [], **sizing.figures}
-    return Design(summary, _sized(loaded, sizing.changes), sizing.draw)
+    return Design(summary, lean_tables(loaded, sizing.changes), sizing.draw)
 
 
 def automatic_settings(scenario: Scenario) -> dict[str, dict[str, Any]]:
@@ -148,8 +149,8 @@ def changed(part: Component, **settings: Any) -> Any:
     return type(part)(**{**part.settings, **settings})
 
 
-def _sized(scenario: Scenario, changes: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
-    """Without the settings that its presets and defaults would give anyway."""
+def lean_tables(scenario: Scenario, changes: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """With `changes`, and without the settings that its presets and defaults would give anyway."""
     tables = scenario.resolved()
     for name, part in scenario.parts.items():
         presets = {key: part.settings[key] for key in declared(part, Preset)}
@@ -169,5 +170,7 @@ def _sized(scenario: Scenario, changes: Mapping[str, Mapping[str, Any]]) -> dict
             key: float(f"{value:.6g}") if isinstance(value, float) else value
             for key, value in new.items()
         }
+    usual_prices = Prices().settings
+    tables["economics"] = {k: v for k, v in tables["economics"].items() if v != usual_prices.get(k)}
     load(tables)  # a size beyond a part's bounds is refused now, and not by the run
     return tables

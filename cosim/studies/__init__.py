@@ -1,0 +1,1 @@
+"""Many runs of one scenario: sweeps, risk and optimisation, here or on a cluster."""

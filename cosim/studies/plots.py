@@ -1,0 +1,103 @@
+"""The one figure that shows what a study found."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from cosim.results.plots import new_figure
+
+if TYPE_CHECKING:
+    from cosim.studies.study import Study
+
+_MOST_PANELS, _MOST_LINES = 6, 10
+
+
+def study_figure(study: "Study") -> Any:
+    found, cases = study.summary, study.cases[study.cases["failure"] == ""]
+    if cases.empty:
+        return new_figure("Every case failed", "")[0]
+    if found["kind"] == "optimize":
+        return _search(found["objectives"], cases)
+    if found["kind"] == "risk":
+        return _exceedance(found, cases[found["figure"]].dropna())
+    if "sensitivity" in found:
+        return _spider(found)
+    return _indices(found) if "sobol" in found else _responses(found, cases)
+
+
+def _responses(found: dict[str, Any], cases: pd.DataFrame) -> Any:
+    """A panel for each thing that varies, with a line for each setting of the others, if few."""
+    factors = [*found["varied"], *(name for name in ("controller", "weather") if name in cases)]
+    factors = [
+        name for name in dict.fromkeys(factors) if name in cases and cases[name].nunique() > 1
+    ] or ["case"]
+    cases, panels = cases.reset_index(), factors[:_MOST_PANELS]
+    figure, _ = new_figure("", "", (2 + 4 * len(panels), 4))
+    figure.clear()
+    for name, axes in zip(
+        panels, figure.subplots(1, len(panels), sharey=True, squeeze=False)[0], strict=True
+    ):
+        others = [each for each in factors if each != name]
+        rows = cases.dropna(subset=name).sort_values(name)
+        groups = list(rows.groupby(others, dropna=False)) if others else [((), rows)]
+        is_few = len(groups) <= _MOST_LINES and pd.api.types.is_numeric_dtype(rows[name])
+        for key, group in groups if is_few else [((), rows)]:
+            label = ", ".join(
+                f"{each:g}" if isinstance(each, float) else _plain(each) for each in key
+            )
+            along = (
+                group[name]
+                if pd.api.types.is_numeric_dtype(group[name])
+                else group[name].map(_plain)
+            )
+            axes.plot(
+                along, group[found["figure"]], "o-" if is_few else "o", markersize=4, label=label
+            )
+        axes.set_xlabel(_plain(name))
+        if is_few and others:
+            axes.legend(title=_plain(", ".join(others)), frameon=False, fontsize="small")
+    figure.axes[0].set_ylabel(_plain(found["figure"]))
+    return figure
+
+
+def _spider(found: dict[str, Any]) -> Any:
+    figure, axes = new_figure("Change in the setting, %", f"Change in {found['figure']}, %")
+    for name, rows in pd.DataFrame(found["sensitivity"]).groupby("name", sort=False):
+        points = np.vstack([rows[["change_percent", "effect_percent"]].to_numpy(float), [0, 0]])
+        axes.plot(*points[np.argsort(points[:, 0])].T, "o-", markersize=4, label=_plain(name))
+    axes.legend(frameon=False, fontsize="small")
+    return figure
+
+
+def _indices(found: dict[str, Any]) -> Any:
+    figure, axes = new_figure(f"Share of the variance of {found['figure']}", "")
+    rows = pd.DataFrame(found["sobol"]).sort_values("total")
+    places = np.arange(len(rows))
+    for key, label, shift in ("total", "With interactions", 0.2), ("first_order", "Alone", -0.2):
+        axes.barh(places + shift, rows[key], 0.4, xerr=rows[f"{key}_error"], label=label)
+    axes.set_yticks(places, rows["name"].map(_plain))
+    axes.legend(frameon=False)
+    return figure
+
+
+def _exceedance(found: dict[str, Any], values: pd.Series) -> Any:
+    figure, axes = new_figure(found["figure"], "Chance of exceeding it, %")
+    axes.plot(values.sort_values(), np.linspace(100, 0, len(values)))
+    for chance in (50, 90) if len(values) else ():
+        axes.plot(found[f"p{chance}"], chance, "o", label=f"P{chance} {found[f'p{chance}']:,.4g}")
+    return figure if not len(values) else axes.legend(frameon=False).figure
+
+
+def _search(objectives: list[str], cases: pd.DataFrame) -> Any:
+    along, up = ["generation", *objectives][-2:] if len(objectives) < 3 else objectives[:2]
+    figure, axes = new_figure(along, up)
+    axes.plot(cases[along], cases[up], ".", color="0.7", label="Tried")
+    axes.plot(*cases.loc[cases["best"], [along, up]].to_numpy().T, "o", label="Best")
+    axes.legend(frameon=False)
+    return figure
+
+
+def _plain(text: object) -> str:
+    """Its tail, with nothing that Matplotlib would read as mathematics."""
+    return str(text)[-40:].replace("$", r"\$")
