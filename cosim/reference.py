@@ -5,6 +5,7 @@ import json
 import math
 from typing import Any
 
+from cosim.economics.prices import Prices
 from cosim.scenario.loading import plain
 from cosim.scenario.parts import PART_TYPES
 from fmus import Component, Count, Input, Output, Parameter, Preset, Structure
@@ -14,10 +15,12 @@ from fmus.declaration.ports import Port
 from fmus.declaration.variables import Bundle, Declaration, Variable
 from fmus.units import ZERO_CELSIUS
 
+TYPES: dict[str, type[Component]] = {**PART_TYPES, "economics": Prices}
+
 
 def full_reference() -> str:
     title = "# Parts\n\nWritten from the declarations by `heliocosim parts --all`.\n"
-    return "\n".join([title, *(part_reference(*each) for each in PART_TYPES.items())])
+    return "\n".join([title, *(part_reference(*each) for each in TYPES.items())])
 
 
 def part_reference(type_name: str, cls: type[Component]) -> str:

@@ -15,8 +15,8 @@ from cosim.errors import InputError
 from fmus.errors import suggest
 from weather import WeatherError
 from weather.errors import naming
-from weather.layout import MOST_ROWS_ABOVE, layout_under
-from weather.sheet import Lines, number, read_sheet
+from weather.layout import MOST_ROWS_ABOVE, Layout, layout_under
+from weather.sheet import Lines, Sheet, number, read_sheet
 from weather.sun import Array
 from weather.text import read_at_most
 
@@ -112,13 +112,13 @@ def inert(text: str) -> str:
 
 def read_points(file: str | os.PathLike[str], known: Collection[str]) -> Points:
     """The headings are the first row that has one of the `known` ones."""
-    return _read(file, lambda heading: _key(heading) in known, ", ".join(known))
+    return _read(file, lambda heading: _key(heading) in known, ", ".join(known), layout_under)
 
 
 def read_table(file: str | os.PathLike[str]) -> dict[str, list[float | str]]:
     """Columns of numbers and words, under headings like collector.length."""
     is_setting = re.compile(r"[A-Za-z]\w*\.[A-Za-z][\w.+]*|weather|controller").fullmatch
-    table = _read(file, is_setting, "like collector.length")
+    table = _read(file, is_setting, "like collector.length", _every_row)
     columns = zip(table.headings, table.texts.values(), table.numbers.values(), strict=True)
     return {
         heading: [
@@ -128,18 +128,34 @@ def read_table(file: str | os.PathLike[str]) -> dict[str, list[float | str]]:
     }
 
 
-def _read(file: str | os.PathLike[str], is_heading: Callable[[str], object], wanted: str) -> Points:
+def _every_row(sheet: Sheet, first: int) -> Layout:
+    """A case may be all words, so no row is taken for units or for a footer."""
+    heading, data = sheet.row(first), sheet[first + 1 :].without(r"^\s*#")
+    headings = list(heading.fields)
+    while not headings[-1]:
+        headings.pop()
+    if not len(data):
+        raise WeatherError("there is nothing under the headings; give a row for each case")
+    return Layout([], heading.line, headings, data)
+
+
+def _read(
+    file: str | os.PathLike[str],
+    is_heading: Callable[[str], object],
+    wanted: str,
+    lay_out: Callable[[Sheet, int], Layout],
+) -> Points:
     with naming(file, InputError):
         try:
             content = read_at_most(Path(file), LARGEST_FILE)
         except ValueError as error:
-            raise WeatherError(f"{error}; give a CSV file of points") from None
+            raise WeatherError(f"{error}; give a CSV file") from None
         sheet = read_sheet(content, MOST_POINTS)
         rows = enumerate(sheet[:MOST_ROWS_ABOVE])
         first = next((i for i, row in rows if any(map(is_heading, row.fields))), None)
         if first is None:
             raise WeatherError(f"no row has the headings; name the columns {wanted}")
-        layout = layout_under(sheet, first)
+        layout = lay_out(sheet, first)
         headings = [*sheet.row(first).fields, *[""] * len(layout.headings)][: len(layout.headings)]
         names = [_key(heading) or str(place) for place, heading in enumerate(headings)]
         if twice := [name for name in names if names.count(name) > 1]:

@@ -69,11 +69,10 @@ def parts(
     from rich.console import Console
     from rich.markdown import Markdown
 
-    from cosim.reference import full_reference, part_reference
-    from cosim.scenario.parts import PART_TYPES
+    from cosim.reference import TYPES, full_reference, part_reference
 
     if type_name is None and not every:
-        for name, cls in PART_TYPES.items():
+        for name, cls in TYPES.items():
             print(f"{name:22}{(cls.__doc__ or '').splitlines()[0]}")
         return
     page = part_reference(*_find_type(type_name)) if type_name else full_reference()
@@ -84,10 +83,11 @@ def parts(
 
 
 def _find_type(name: str) -> Any:
+    from cosim.reference import TYPES
     from cosim.scenario.parts import find_type
     from fmus import SettingError
 
     try:
-        return find_type(name, Path.cwd())
+        return (name, TYPES[name]) if name in TYPES else find_type(name, Path.cwd())
     except SettingError as error:
         raise InputError(str(error)) from None

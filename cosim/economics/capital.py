@@ -10,7 +10,7 @@ from cosim.scenario.python_part import PythonPart
 from fmus import Component, components
 from fmus.components.fuels import LPG
 
-_REFERENCE_HEAT = 37_300.0  # W: what `_rated_heat` gives for the thesis's 3.2 kW engine
+_REFERENCE_HEAT = 36_954.0  # W: what `_rated_heat` gives for the thesis's 3.2 kW engine
 _REJECTED_SHARE = 0.9
 _PLATE_FILM = 1000.0  # W/(m²·K), assumed, to turn a conductance into an area
 _HEATER_ECONOMY = 1.06 / 13  # eq. 22

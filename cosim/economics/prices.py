@@ -12,7 +12,10 @@ def _price(default: float, description: str) -> Parameter:
 
 
 class Prices(Component):
-    """Prices and terms. The defaults are 2012 US dollars, from the thesis unless marked assumed."""
+    """No part, but the scenario's table of prices and terms.
+
+    The defaults are 2012 US dollars. Each names its place in the thesis, or is marked assumed.
+    """
 
     currency = Structure(
         "USD of 2012", "What the prices are in; a label only", lambda text: str(text)[:60]

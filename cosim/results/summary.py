@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from itertools import groupby
 from typing import Any
@@ -113,10 +114,12 @@ def warnings(recorder: Recorder, summary: Mapping[str, Any]) -> list[str]:
 
 
 def provenance(weather: Weather) -> dict[str, Any]:
-    return {
-        "weather": _about(weather),
-        "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
-    }
+    return {"weather": _about(weather), "versions": dict(_versions())}
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
 def weather_summary(weather: Weather) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import os
 import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -135,6 +135,7 @@ def _keys_of(source: Any) -> tuple[tuple[str, ...], dict[str, Any]]:
     return () if source == NO_WEATHER else _FILE_KEYS, place if source == PVGIS else {}
 
 
+@cache
 def _darkness() -> Weather:
     """It stands in for the weather of a system that reads none."""
     names = "dni", "dhi", "air_temperature", "wind_speed", "air_pressure", "relative_humidity"

@@ -113,7 +113,7 @@ class Ledger:
             .assign(**words)
             .fillna(dict.fromkeys(words, ""))
         )
-        for name in table.select_dtypes("object"):  # Parquet wants one type in a column
+        for name in table.columns[table.dtypes == "object"]:  # Parquet wants one type in a column
             is_text = table[name].map(lambda value: isinstance(value, str)).any()
             table[name] = table[name].astype("string" if is_text else float)
         failed = table[table["failure"] != ""]

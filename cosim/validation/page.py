@@ -9,10 +9,10 @@ import numpy as np
 from cosim.errors import InputError
 from cosim.publishing import publishing
 from cosim.results.plots import new_figure, svg_text
-from cosim.validation import cascade, days, design_point, dish, measurements, sam, scrolls
+from cosim.validation import cascade, costs, days, design_point, dish, measurements, sam, scrolls
 from cosim.validation.rows import Parity, Section, markdown_table
 
-CHECKS = (measurements, design_point, days, scrolls, cascade, dish, sam)
+CHECKS = (measurements, design_point, days, scrolls, costs, cascade, dish, sam)
 
 _OPENING = """\
 # Validation

@@ -3,6 +3,7 @@
 import copy
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
@@ -141,7 +142,12 @@ class Component:
 
 def declared(component: Component | type[Component], kind: type[D]) -> dict[str, D]:
     """A component's declarations of one kind, by name, in the order written."""
-    cls = component if isinstance(component, type) else type(component)
+    key: tuple[type, type] = component if isinstance(component, type) else type(component), kind
+    return dict(_declared(*key))
+
+
+@lru_cache(maxsize=1024)
+def _declared(cls: type[Component], kind: type) -> dict[str, Any]:
     found = dict(cls._declarations)
     for base in reversed(cls.__mro__):
         for name, value in vars(base).items():

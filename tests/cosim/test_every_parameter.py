@@ -1,0 +1,81 @@
+"""A parameter that moves nothing is wired to nothing, unless there is a reason."""
+
+import re
+
+import pytest
+
+import cosim
+from cosim.scenario.document import BUILT_IN
+from fmus import Parameter
+from fmus.declaration.component import declared
+
+ONE_ENGINE = "reference|average-day|pvt"
+IDLE = {
+    r".* collector\.row_spacing": "there is one row",
+    rf"({ONE_ENGINE}) controller\.defocus_band": "the loop never gets hot enough to defocus",
+    rf"({ONE_ENGINE}) orc\.cogeneration_effectiveness": "nothing asks for the exhaust's heat",
+    r"cascade store\.conductance": "the store is bypassed, as in the paper",
+    r"clinic controller\.shedding_time": "the generator prevents every blackout",
+    r"clinic orc\.min_load": "it runs only when the store can carry its rated flow",
+    r"diesel-battery controller\.min_generator_time": "a recharge takes many times as long",
+    r"pv-solar-heat controller\.beam_.*": "it collects by temperature",
+    r"pv-solar-heat controller\.(recharge_.*|min_generator_time)": "there is no generator",
+    r"pv-solar-heat controller\.(start_temperature|min_r.*|electricity_priority|engine_ch.*)": (
+        "there is no engine"
+    ),
+    r"pv-solar-heat controller\.reserve": "all uses rank alike",
+}
+"""Why each should move nothing, by "scenario part.name"."""
+
+# The quickest first.
+WINDOWS = [
+    {"start": "04-16", "days": 2},
+    {"start": "07-01", "days": 10, "weather": "miami"},
+    {"start": "01-05", "days": 20},
+    {"step": 900},
+    {"step": 900, "weather": "miami"},
+]
+
+
+def others(parameter, value):
+    """A small change first, and then larger ones: a limit may be far from binding."""
+    if parameter.options or parameter.type == "Boolean":
+        return [each for each in parameter.options or (False, True) if each != value]
+    if parameter.type == "Integer":
+        return [each for each in (value + 1, value - 1, value + 3) if each >= parameter.min]
+    size = 100 if parameter.is_temperature else abs(value) or min(parameter.max, 1)
+    changed = (value + share * size for share in (-0.1, -0.2, -0.9, 9))
+    return [x for each in changed if (x := min(max(each, parameter.min), parameter.max)) != value]
+
+
+class Plant:
+    def __init__(self, scenario):
+        self.scenario, self.usual = scenario, {}
+
+    def series(self, window, **overrides):
+        overrides["simulation.record_interval"] = 3600
+        if self.scenario == "average-day":
+            window = {"days": window.get("days", 10)}
+        return cosim.run(self.scenario, overrides=overrides, **window).series
+
+    def moves(self, window, name, value):
+        if str(window) not in self.usual:
+            self.usual[str(window)] = self.series(window)
+        try:
+            return not self.series(window, **{name: value}).equals(self.usual[str(window)])
+        except cosim.InputError:  # such as tubes that overlap
+            return False
+
+
+@pytest.mark.parametrize("scenario", list(BUILT_IN))
+def test_each_parameter_moves_some_output(scenario):
+    plant, wrong = Plant(scenario), []
+    for owner, part in cosim.load(scenario).parts.items():
+        for key, parameter in declared(part, Parameter).items():
+            name, values = f"{owner}.{key}", others(parameter, part.settings[key])
+            if any(re.fullmatch(pattern, f"{scenario} {name}") for pattern in IDLE):
+                if plant.moves(WINDOWS[0], name, values[0]):
+                    wrong.append(f"{name} is listed as idle, but is not")
+            elif not any(plant.moves(w, name, value) for w in WINDOWS for value in values):
+                wrong.append(f"{name} moves nothing")
+    assert not wrong, "\n".join(wrong)
