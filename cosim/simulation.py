@@ -18,6 +18,7 @@ from cosim.economics.appraisal import appraise
 from cosim.errors import InputError, RunError
 from cosim.master.assembly import shortcomings, started_master
 from cosim.master.feed import Feed, dim
+from cosim.master.helper import Helper
 from cosim.master.master import Master, MasterState, PartError
 from cosim.results import periodic, summary
 from cosim.results.recorder import Recorder, choose_stride
@@ -31,10 +32,11 @@ from fmus.declaration.component import scalars
 from fmus.declaration.profiles import Profile
 from fmus.declaration.variables import Variable
 from fmus.errors import blame, suggest
-from weather.sun import DAY
+from weather.sun import DAY, Array
 from weather.table import JOULES_PER_KWH
 
-_CHUNK = 2048
+_CHUNK = 4096
+_INTERRUPTED = "this simulation was interrupted within a step; start a new one"
 
 
 def run(scenario: Scenario | Source = "reference", **changes: Any) -> Result:
@@ -180,25 +182,16 @@ class Simulation:
 
     def step(self, count: int = 1) -> None:
         """Take `count` steps, or as many as are left."""
-        if self._failure:
-            raise self._failure
-        self._check_open()
-        began = time.perf_counter()
-        goal = self._recorder.steps + count
-        while (left := min(goal, self._steps) - self._recorder.steps) > 0:
-            self._advance(min(left, _CHUNK, self._supervise()))
-        self._stepping_seconds += time.perf_counter() - began
+        self._step_to(self._recorder.steps + count)
 
     def run(self, progress: Callable[[float], object] | None = None) -> Result:
         """Step to the end. `progress` is called now and then with the share that is done."""
-        while not self.finished:
-            try:
-                self.step(_CHUNK)
-            except RunError as error:
-                error.result = self.result()
-                raise
-            if progress:
-                progress(self._recorder.steps / self._steps)
+        try:
+            if not self.finished:
+                self._step_to(self._steps, progress)
+        except RunError as error:
+            error.result = self.result()
+            raise
         return self.result()
 
     def result(self) -> Result:
@@ -280,7 +273,7 @@ class Simulation:
     def _supervise(self) -> int:
         """Let a supervisor decide, if it is due. Returns the steps until it next is."""
         if not self._supervisor:
-            return _CHUNK
+            return self._steps
         every = max(round(getattr(self._supervisor, "sample_time", 0) / self._feed.step), 1)
         if self._recorder.steps % every == 0:
             try:
@@ -295,35 +288,56 @@ class Simulation:
         self._failure = RunError(f"{who} failed in the step from {when}: {cause}")
         return self._failure
 
-    def _advance(self, count: int) -> None:
-        recorder, feed, per_day = self._recorder, self._feed, round(DAY / self._timing.step)
-        if self._timing.until_periodic:
-            count = min(count, per_day - recorder.steps % per_day)
-        times, rows = feed.times(recorder.steps, count), recorder.buffer(count)
-        weather = feed.rows(recorder.steps, count, self._master.signals.slow_rates)
-        self._failure = RunError("this simulation was interrupted within a step; start a new one")
-        self._moment = object()
+    def _step_to(self, goal: int, progress: Callable[[float], object] | None = None) -> None:
+        if self._failure:
+            raise self._failure
+        self._check_open()
+        recorder, per_day = self._recorder, round(DAY / self._timing.step)
+        began = time.perf_counter()
         try:
-            self._master.advance(times, weather, rows)
-            self._failure = None
-        except PartError as error:
-            times, rows = times[: error.steps_done + 1], rows[: error.steps_done]
-            raise self._fail(error.part, error.time, str(error)) from error.__cause__
-        except KeyboardInterrupt:
-            rows = rows[:0]
-            raise
+            while (count := min(goal, self._steps) - recorder.steps) > 0:
+                if self._timing.until_periodic:
+                    count = min(count, per_day - recorder.steps % per_day)
+                self._advance(min(count, self._supervise()), progress)
+                if self._timing.until_periodic and recorder.steps % per_day == 0:
+                    self._end_if_settled()
         finally:
+            self._stepping_seconds += time.perf_counter() - began
+
+    def _advance(self, count: int, progress: Callable[[float], object] | None) -> None:
+        """While the master steps one chunk, a helper books the last and samples the next."""
+        recorder, feed, rates = self._recorder, self._feed, self._master.signals.slow_rates
+        goal = recorder.steps + count
+        chunks = [(at, min(_CHUNK, goal - at)) for at in range(recorder.steps, goal, _CHUNK)]
+
+        def book(times: Array, rows: Array) -> None:
             self._logbook.watch(times, rows)
             recorder.commit(times, rows)
 
-        if self._timing.until_periodic and recorder.steps % per_day == 0:
-            self._cycle = periodic.cycle_length(recorder)
-            if self._cycle:
-                self._steps = recorder.steps
-            elif self.finished:
-                self._notices.append(
-                    f"the day did not settle in {recorder.days} days; the totals are for them all"
-                )
+        with Helper(is_needed=len(chunks) > 1) as helper:
+            sampled = helper.ahead(feed.rows, ((*chunk, rates) for chunk in chunks))
+            for (first, size), weather in zip(chunks, sampled, strict=True):
+                times, rows = feed.times(first, size), recorder.buffer(first, size)
+                self._failure = RunError(_INTERRUPTED)
+                self._moment = object()
+                try:
+                    self._master.advance(times, weather, rows)
+                except PartError as error:
+                    helper.start(book, times[: error.steps_done + 1], rows[: error.steps_done])
+                    raise self._fail(error.part, error.time, str(error)) from error.__cause__
+                helper.start(book, times, rows)
+                self._failure = None
+                if progress:
+                    progress((first + size) / self._steps)
+
+    def _end_if_settled(self) -> None:
+        self._cycle = periodic.cycle_length(self._recorder)
+        if self._cycle:
+            self._steps = self._recorder.steps
+        elif self.finished:
+            self._notices.append(
+                f"the day did not settle in {self._recorder.days} days; the totals are for them all"
+            )
 
 
 def _copied(state: dict[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,11 @@ _UNIT = re.compile(r"(?:1(?=/))?(?:(?:[^\W\d]|[°%)])(?:(?:\*\*|\^)?-?\d)?|[ (/*
 _LONGEST_QUANTITY = 80
 # pint takes half a second to start, so it is spared the units of the built-in scenarios.
 COMMON_FACTORS = {
+    ("deg", "rad"): math.pi / 180,
+    ("h", "s"): 3600.0,
+    ("kJ/(m2.K)", "J/(m2.K)"): 1e3,
     ("kPa", "Pa"): 1e3,
+    ("L", "m3"): 1e-3,
     ("kW", "W"): 1e3,
     ("kWh", "J"): 3.6e6,
     ("L/min", "m3/s"): 1e-3 / 60,

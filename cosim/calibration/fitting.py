@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import approx_fprime, least_squares
 
 from cosim.calibration.points import Points, read_points
 from cosim.calibration.subjects import (
@@ -131,7 +131,7 @@ def _fit(
     first = np.array([part.settings[name] for name in names], dtype=float)
     scale = np.where(first != 0, np.abs(first), (high - low) / 100)
 
-    # Each unknown is 1 at the start, so that one relative step suits them all.
+    # Each unknown is 1 at the start, so that one step suits them all.
     def values(x: Array) -> dict[str, float]:
         return dict(zip(names, np.clip(first + (x - 1) * scale, low, high).tolist(), strict=True))
 
@@ -143,9 +143,12 @@ def _fit(
         )
 
     limits = 1 + (low - first) / scale, 1 + (high - first) / scale
-    found = least_squares(
-        misfit, np.ones(len(names)), bounds=limits, diff_step=1e-4, ftol=1e-6, method="dogbox"
-    )
+
+    def slopes(x: Array) -> Array:
+        """SciPy's own step is relative, and vanishes where an unknown passes through zero."""
+        return approx_fprime(x, misfit, np.where(x + 1e-4 > limits[1], -1e-4, 1e-4))
+
+    found = least_squares(misfit, np.ones(len(names)), slopes, limits, "dogbox", ftol=1e-6)
     warnings = [
         f"{name} has no effect on these points, so it is not fitted"
         if not found.jac[:, place].any()

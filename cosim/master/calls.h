@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define INLINE static inline __attribute__((always_inline))
+
 typedef void (*Function)(void);
 
 enum { WARNING = 1 };
@@ -42,7 +44,7 @@ typedef struct {
     Function do_step, get_state, set_state;
 } Part;
 
-static bool transfer(const Part *part, const Group *group, void *values) {
+INLINE bool transfer(const Part *part, const Group *group, void *values) {
     typedef int Call2(void *, const unsigned *, size_t, void *);
     typedef int Call3(void *, const unsigned *, size_t, void *, size_t);
     const size_t count = group->count;
@@ -89,7 +91,7 @@ static inline double unpack(Type type, const void *values, size_t i) {
 }
 
 /* `scratch` has room for the largest group. */
-static bool set_inputs(const Part *part, double *signals, double *scratch) {
+INLINE bool set_inputs(const Part *part, double *signals, double *scratch) {
     for (const Filter *f = part->filters; f < part->filters + part->filter_count; f++)
         if (signals[f->controls + 2] == 0)
             signals[f->to] = signals[f->controls] * signals[f->from] + signals[f->controls + 1];
@@ -97,6 +99,8 @@ static bool set_inputs(const Part *part, double *signals, double *scratch) {
         const double *conversions = group->conversions;
         if (group->type == FLOAT64 && !conversions)
             for (size_t i = 0; i < group->count; i++) scratch[i] = signals[group->places[i]];
+        else if (group->type == INT32 && !conversions)
+            for (size_t i = 0; i < group->count; i++) pack(INT32, scratch, i, signals[group->places[i]]);
         else
             for (size_t i = 0; i < group->count; i++) {
                 const double si = signals[group->places[i]];
@@ -109,12 +113,14 @@ static bool set_inputs(const Part *part, double *signals, double *scratch) {
 }
 
 /* A group's outputs lie side by side. */
-static bool get_outputs(const Part *part, double *signals, double *scratch) {
+INLINE bool get_outputs(const Part *part, double *signals, double *scratch) {
     for (const Group *group = part->outputs; group < part->outputs + part->output_groups; group++) {
         double *values = signals + group->places[0];
         const double *conversions = group->conversions;
         if (!transfer(part, group, group->type == FLOAT64 ? values : scratch)) return false;
-        if (group->type != FLOAT64)
+        if (group->type == INT32)
+            for (size_t i = 0; i < group->count; i++) values[i] = unpack(INT32, scratch, i);
+        else if (group->type != FLOAT64)
             for (size_t i = 0; i < group->count; i++) values[i] = unpack(group->type, scratch, i);
         for (size_t i = 0; conversions && i < group->count; i++)
             values[i] = conversions[2 * i] * values[i] + conversions[2 * i + 1];
@@ -125,7 +131,7 @@ static bool get_outputs(const Part *part, double *signals, double *scratch) {
 }
 
 /* No state is ever restored to before the start of the step. */
-static bool do_step(const Part *part, double time, double size) {
+INLINE bool do_step(const Part *part, double time, double size) {
     typedef int Step2(void *, double, double, int);
     typedef int Step3(void *, double, double, bool, bool *, bool *, bool *, double *);
     if (part->version == 2) return ((Step2 *)part->do_step)(part->instance, time, size, 1) <= WARNING;

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -61,12 +62,13 @@ class Recorder:
     ) -> None:
         self.columns, self.initial, self.steps = columns, initial.copy(), 0
         self._start_time, self._stride = start_time, stride
-        self._is_boolean = np.array([each.type == "Boolean" for each in columns.values()])
-        self._is_averaged = self._is_boolean | [each.mean for each in columns.values()]
-        self.latest = np.where(self._is_boolean, 0, initial)
+        is_boolean = np.array([each.type == "Boolean" for each in columns.values()])
+        self._flags = np.flatnonzero(is_boolean)
+        self._is_averaged = is_boolean | [each.mean for each in columns.values()]
+        self.latest = np.where(is_boolean, 0, initial)
         self._rows = np.zeros((-(-steps // stride), len(columns)))
         self._ends = np.zeros(len(self._rows))
-        self._scratch = np.empty((0, len(columns)))
+        self._scratch = np.empty((2, 0, len(columns)))
         self._unfinished: tuple[Array, ...] = ()
         self.days = 0
         self.integrals, self.rises, self.day_ends = np.zeros((3, days, len(columns)))
@@ -87,30 +89,34 @@ class Recorder:
             own[finished : finished + 1] = unfinished
         self._scratch, self._unfinished = self._scratch.copy(), ()
 
-    def buffer(self, steps: int) -> Array:
+    def buffer(self, first: int, steps: int) -> Array:
+        """The last one may still be waiting for its `commit`."""
         if self._stride == 1:
-            return self._rows[self.steps : self.steps + steps]
-        if len(self._scratch) < steps:
-            self._scratch = np.empty((steps, len(self.columns)))
-        return self._scratch[:steps]
+            return self._rows[first : first + steps]
+        if self._scratch.shape[1] < steps:
+            self._scratch = np.empty((2, steps, len(self.columns)))
+        self._scratch = self._scratch[::-1]
+        return self._scratch[0, :steps]
 
     def commit(self, times: Array, rows: Array) -> None:
         if not len(rows):
             return
-        weighted = rows * np.diff(times)[:, None]
-        days, firsts, lasts = _runs(((times[:-1] - self._start_time) // DAY).astype(int))
-        self.integrals[days] += np.add.reduceat(weighted, firsts)
+        sizes, day_of = np.diff(times), ((times[:-1] - self._start_time) / DAY).astype(int)
+        days, day_firsts, lasts = _runs(day_of)
+        sums = _integrals(rows, sizes, day_firsts)
+        self.integrals[days] += sums
         self.day_ends[days] = rows[lasts]
-        flags = np.vstack([self.latest[self._is_boolean], rows[:, self._is_boolean]])
-        rises = np.add.reduceat(np.diff(flags, axis=0) > 0, firsts, dtype=float)
-        self.rises[np.ix_(days, self._is_boolean)] += rises
+        flags = np.vstack([self.latest[self._flags], rows.take(self._flags, axis=1)])
+        steps, risen = np.divmod(np.flatnonzero(flags[1:] > flags[:-1]), len(self._flags))
+        np.add.at(self.rises, (day_of[steps], self._flags[risen]), 1)
         self.days, self.latest = int(days[-1]) + 1, rows[-1].copy()
 
         places, firsts, lasts = _runs((self.steps + np.arange(len(rows))) // self._stride)
         self._ends[places] = times[1:][lasts]
         if self._stride > 1:
-            sums = self._rows[places] + np.add.reduceat(weighted, firsts)
-            self._rows[places] = np.where(self._is_averaged, sums, rows[lasts])
+            if not np.array_equal(firsts, day_firsts):
+                sums = _integrals(rows, sizes, firsts)
+            self._rows[places] = np.where(self._is_averaged, self._rows[places] + sums, rows[lasts])
         self.steps += len(rows)
 
     def _unfinished_row(self) -> tuple[Array, ...]:
@@ -130,6 +136,14 @@ class Recorder:
                 codes = rows[:, place].astype(int) - 1
                 frame[str(name)] = pd.Categorical.from_codes(codes, list(output.options))
         return frame
+
+
+def _integrals(rows: Array, sizes: Array, firsts: Indices) -> Array:
+    """Over each run of steps. For long runs, einsum is ten times as fast as reduceat."""
+    if len(rows) < 8 * len(firsts):
+        return np.add.reduceat(rows * sizes[:, None], firsts)
+    runs = pairwise([*firsts.tolist(), len(rows)])
+    return np.array([np.einsum("i,ij->j", sizes[a:b], rows[a:b]) for a, b in runs])
 
 
 def _runs(labels: Indices) -> tuple[Indices, Indices, Indices]:

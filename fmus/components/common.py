@@ -5,7 +5,7 @@ from typing import Any
 
 from fmus.declaration.accounts import Alarm
 from fmus.declaration.variables import Input, Parameter
-from fmus.maths import Expr
+from fmus.maths import Expr, where
 
 STEEL_HEAT_CAPACITY = 7900 * 500.0  # J/(m³·K), assumed
 
@@ -74,3 +74,8 @@ def share(default: float, description: str, **bounds: Any) -> Parameter:
 
 def ring_area(inner_diameter: Expr, outer_diameter: Expr) -> Expr:
     return pi / 4 * (outer_diameter**2 - inner_diameter**2)
+
+
+def pass_temperature_on(part: Any, unless: Expr) -> None:
+    """An idle part's outlet shows its inlet's temperature, which spares the way by enthalpy."""
+    part.outlet_temperature = where(unless, part.outlet_temperature, part.inlet_temperature)

@@ -7,7 +7,7 @@ from fmus.components import common
 from fmus.components.correlations import GRAVITY
 from fmus.declaration.accounts import Loss, StoredEnergy
 from fmus.declaration.component import Component
-from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
+from fmus.declaration.ports import TRICKLE, Fluid, Inlet, Outlet, Stream
 from fmus.declaration.variables import Count, Input, Output, Parameter, State
 from fmus.maths import Expr, any_of, clip, maximum, mean, sqrt, where
 from fmus.units import ZERO_CELSIUS
@@ -18,6 +18,8 @@ class PackedBed(Component):
 
     Fluid and rock have their own temperatures in each layer. Layer 1 is at the top.
     """
+
+    _is_smooth = True
 
     fluid = Fluid()
     nodes = Count(10, "Layers", min=2, max=200)
@@ -123,13 +125,15 @@ class PackedBed(Component):
         following = self.closed_loop * clip(3 - 2 * swept / heat_capacity, 0, 1)
         reported = self.memory(start=fluid.enthalpy(self.initial_temperature))
         drift = following * (leaving - reported.value)
-        mean_leaving = self.step_mean(leaving)
-        reported.next = mean_leaving + following * (leaving - mean_leaving)
 
         friction = self._pressure_gradient(fluid.temperature(mean(self.fluid_enthalpy)))
         self.outlet = Stream(
-            inlet.mass_flow, leaving - drift, inlet.pressure_loss + friction * self.height
+            inlet.mass_flow,
+            leaving - drift,
+            inlet.pressure_loss + self.coefficient(friction) * self.height,
         )
+        handed_over = self.outlet_enthalpy_flow / inlet.mass_flow
+        reported.next = where(inlet.mass_flow > TRICKLE, handed_over + drift, leaving)
         self.outlet_temperature = fluid.temperature(reported.next)
         return drift
 
@@ -185,9 +189,9 @@ class PackedBed(Component):
         inertial += 1 / (density * plume)
         weight = GRAVITY * density * maximum(fluid.expansivity(temperature), 0) * plume / 2
         viscous, inertial, weight = map(self.coefficient, (viscous, inertial, weight))
-        push = weight * maximum(inversion, 0)
+        push = weight * inversion
         plume_flux = 2 * push / (viscous + sqrt(viscous**2 + 4 * inertial * push))
-        return plume_flux / 2 * plume * self.nodes / self.height
+        return where(inversion > 0, plume_flux / 2 * plume * self.nodes / self.height, 0)
 
 
 def _half_slope(step_above: Expr, step_below: Expr) -> Expr:

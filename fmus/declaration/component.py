@@ -35,6 +35,8 @@ class Component:
 
     _is_discrete: ClassVar[bool] = False
     """Whether it makes sense only in steps, and so offers no Model Exchange."""
+    _is_smooth: ClassVar[bool] = False
+    """Whether its rates have no kink that matters, so that it may take quiet steps."""
     _declarations: ClassVar[dict[str, Declaration]] = {}
     """Those whose names cannot be attributes: the variables of an imported FMU."""
 
@@ -168,7 +170,7 @@ def scalars(component: Component, kind: type[V]) -> dict[str, V]:
 
 def trace(component: Component) -> Trace:
     """Run a component's equations on symbols. A fault in them is reported with its line."""
-    record = Trace(dict(component.settings))
+    record = Trace(dict(component.settings), component._is_smooth)
     symbolic = copy.copy(component)
     symbolic._trace, symbolic._values = record, dict(component.settings)
     groups = (Parameter, record.parameters), (Input, record.inputs), (State, record.states)

@@ -7,6 +7,9 @@ from fmus.declaration.variables import Bundle, Input, Output, Structure, Variabl
 from fmus.fluids.heat_transfer import HeatTransferFluid, heat_transfer_fluid
 from fmus.maths import Expr, where
 
+TRICKLE = 1e-30
+"""kg/s: the least flow that is divided by."""
+
 
 class Stream(NamedTuple):
     """Fluid on its way through a port."""
@@ -96,18 +99,16 @@ class Outlet(Port):
     def __set__(self, component: Any, stream: Stream) -> None:
         trace = component._tracing()
         mass_flow, enthalpy = stream.mass_flow, stream.enthalpy
-        if trace.varies_within_step(mass_flow):
-            carried = trace.step_mean(mass_flow * enthalpy)
+        carried = trace.step_mean(mass_flow * enthalpy)
+        if trace.varies_within_step(mass_flow, enthalpy):
             mass_flow = trace.step_mean(mass_flow)
-            enthalpy = where(mass_flow > 0, carried / mass_flow, enthalpy)
-        else:
-            enthalpy = trace.step_mean(enthalpy)
+            enthalpy = where(mass_flow > TRICKLE, carried / mass_flow, enthalpy)
         self._write(
             component,
             mass_flow=mass_flow,
             temperature=self._fluid(component).temperature(enthalpy),
             pressure_loss=stream.pressure_loss,
-            enthalpy_flow=mass_flow * enthalpy,
+            enthalpy_flow=carried,
         )
 
 

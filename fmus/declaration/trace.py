@@ -57,6 +57,7 @@ class Trace:
     """All that one pass through `Component.equations` said."""
 
     settings: dict[str, Any]
+    is_smooth: bool = False
     time: Expr = field(default_factory=lambda: SX.sym("time"))
     step_size: Expr = field(default_factory=lambda: SX.sym("step_size"))
     parameters: list[Signal] = field(default_factory=list)

@@ -15,6 +15,7 @@ from fmus.errors import DeclarationError
 from fmus.export.c_source import equations_source
 from fmus.export.interface import Interface
 from fmus.export.package import Flavour, archive_folder, fill_folder, fmu_files
+from fmus.export.platforms import this_processor
 from fmus.export.program import Program
 from fmus.units import base_exponents
 
@@ -49,7 +50,9 @@ def unpacked_fmu(component: Component) -> Path:
 
     It leaves Model Exchange out, which would double the time to compile.
     """
-    return _built(component, _numbers(component, {}), Flavour.of(), exchange=False)
+    return _built(
+        component, _numbers(component, {}), Flavour(2, (this_processor(),)), exchange=False
+    )
 
 
 def start_values(component: Component) -> dict[str, float]:

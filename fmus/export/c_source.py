@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+from fmus.export.graph import c_number
 from fmus.export.interface import Interface
-from fmus.export.kernels import c_number, print_kernels
+from fmus.export.kernels import print_kernels
 from fmus.export.program import Program
 
 
@@ -15,7 +16,8 @@ def c_string(text: str) -> str:
 
 def equations_source(program: Program) -> str:
     trace = program.trace
-    kernels = print_kernels(program)
+    kernels, watches, drives = print_kernels(program)
+    program.reserve(3 * len(trace.states) + len(watches), "ANCHORS")
     sizes = {
         "N_SLOTS": program.size,
         "N_VARIABLES": len(program.variables),
@@ -27,6 +29,9 @@ def equations_source(program: Program) -> str:
         "N_BLOCKS": len(program.blocks),
         "N_STEP_BLOCKS": program.step_blocks,
         "N_REQUIREMENTS": len(trace.requirements),
+        "N_DRIVES": len(drives),
+        "N_WATCHES": len(watches),
+        "MAY_BE_QUIET": int(trace.is_smooth and len(program.blocks) == program.step_blocks),
         "MOST_UNKNOWNS": max((block.size for block in program.blocks), default=1),
         **program.regions,
     }
@@ -50,6 +55,8 @@ def equations_source(program: Program) -> str:
             kernels,
             c_table("Block BLOCKS", blocks, "{0}"),
             c_table("double TOLERANCES", tolerances, "0"),
+            c_table("Watch WATCHES", ("{{{}, {}, {}}}".format(*each) for each in watches), "{0}"),
+            c_table("int DRIVES", map(str, drives), "0"),
             c_table("char *const REMEDIES", remedies, "NULL"),
         ]
     )

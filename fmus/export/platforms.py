@@ -4,7 +4,10 @@ import platform
 import struct
 import sys
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
+
+import numpy as np
 
 from fmus.errors import BuildError
 
@@ -19,6 +22,7 @@ _PAGE_BITS = 14
 class Target(NamedTuple):
     processor: str
     system: str
+    has_avx2: bool = False
 
     @property
     def zig_name(self) -> str:
@@ -46,6 +50,13 @@ def host() -> Target:
         raise BuildError(f"cannot compile for {sys.platform}; use Linux, macOS or Windows")
     processor = platform.machine().lower()
     return Target({"amd64": "x86_64", "arm64": "aarch64"}.get(processor, processor), system)
+
+
+@cache
+def this_processor() -> Target:
+    """For builds that stay on this machine. AVX2 is quicker, and changes no bit of a result."""
+    found = np.show_config("dicts").get("SIMD Extensions", {}).get("found", [])
+    return host()._replace(has_avx2=not {"AVX2", "X86_V3"}.isdisjoint(found))
 
 
 def universal_binary(libraries: Sequence[bytes]) -> bytes:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import casadi
 from casadi import SX
 
-from fmus.declaration.trace import ImplicitBlock, Signal, Trace
+from fmus.declaration.trace import ImplicitBlock, Signal, Trace, symbols_in
 from fmus.export import sparse
 from fmus.export.continuous import Instant, lagging
 from fmus.maths import Expr
@@ -78,11 +78,17 @@ class Program:
         self.symbols += [Symbol(symbol, first + i, rank) for i, symbol in enumerate(symbols)]
         return first
 
-    def _kernel(self, name: str, rank: int, *runs: tuple[int, Sequence[Expr]]) -> None:
+    def _kernel(
+        self, name: str, rank: int, *runs: tuple[int, Sequence[Expr]], expand: bool = True
+    ) -> None:
         slots = [first + i for first, values in runs for i in range(len(values))]
         column = casadi.vcat([SX(0, 1), *(SX(value) for _, values in runs for value in values)])
-        values = casadi.densify(self.trace.expand(column)).nonzeros()
+        values = casadi.densify(self.trace.expand(column) if expand else column).nonzeros()
         self.kernels.append(Kernel(name, rank, list(zip(slots, values, strict=True))))
+
+    def _nearby_kernel(self, name: str, *runs: tuple[int, Sequence[Expr]]) -> None:
+        """For quiet steps: it reads the coefficients that were kept."""
+        self._kernel(f"nearby_{name}", STATE_RANK, *runs * self.trace.is_smooth, expand=False)
 
     def _place_variables(self) -> None:
         trace = self.trace
@@ -94,7 +100,8 @@ class Program:
         self._place("MEMORIES", [memory.value for memory in trace.memories], INPUT_RANK)
         self._place("TIME", [trace.time], INPUT_RANK)
         self._place("STEP_SIZE", [trace.step_size], INPUT_RANK)
-        self.reserve(1, "SUBSTEP")
+        for name in "SUBSTEP", "IS_QUIET", "REUSES", "PLANNED":
+            self.reserve(1, name)
 
     def _place_blocks(self) -> None:
         blocks = sorted(self.trace.blocks, key=self._varies)
@@ -136,7 +143,8 @@ class Program:
         for row, column, value in entries:
             rows[row][column] = rows[row].get(column, 0) - shift * SX(value)
         factors: list[Expr] = []
-        first_factor = self.size
+        coefficients = [symbol for symbol, _ in self.trace.coefficients if self.trace.is_smooth]
+        first_kept = self._place("KEPT", coefficients, STATE_RANK)
 
         def keep(factor: Expr) -> Expr:
             if factor.is_constant():
@@ -147,7 +155,9 @@ class Program:
 
         pivots = sparse.factorise(rows, keep)
         self._kernel("rates", STATE_RANK, (rate_slots, rates))
-        self._kernel("rates_and_factors", STATE_RANK, (rate_slots, rates), (first_factor, factors))
+        kept = first_kept, coefficients + factors
+        self._kernel("rates_and_factors", STATE_RANK, (rate_slots, rates), kept)
+        self._nearby_kernel("rates", (rate_slots, rates))
         self._kernel("slopes", STATE_RANK, (slope_slots, sparse.substitute(pivots, right_side)))
 
     def _state_jacobian(self, rates: list[Expr]) -> Expr:
@@ -171,6 +181,17 @@ class Program:
             jacobian -= casadi.mtimes(_jacobian(column, unknowns), following)
         return jacobian
 
+    def weighting_slots(self) -> set[int]:
+        """What the outputs' balances weigh the step means by. Old factors must not outlast it."""
+        sums = [signal.value for signal in self.outputs if signal.declaration.mean]
+        means = [symbol for symbol, _ in self.trace.means]
+        used = symbols_in(_jacobian(casadi.vcat(sums), means)) if sums and means else set()
+        return {
+            each.slot
+            for each in self.symbols
+            if each.value.element_hash() in used and PARAMETER_RANK < each.rank < STATE_RANK
+        }
+
     def _add_start_and_end(self) -> None:
         trace, regions = self.trace, self.regions
         met = self.reserve(len(trace.requirements), "REQUIREMENTS")
@@ -182,12 +203,12 @@ class Program:
             (regions["STATES"], [state.start for state in trace.states]),
             (regions["MEMORIES"], [memory.start for memory in trace.memories]),
         )
-        self._kernel(
-            "outputs",
-            STATE_RANK,
+        ends = (
             (regions["OUTPUTS"], [signal.value for signal in self.outputs]),
             (next_memories, [memory.next for memory in trace.memories]),
         )
+        self._kernel("outputs", STATE_RANK, *ends)
+        self._nearby_kernel("outputs", *ends)
 
     def _add_exchange(self) -> Instant:
         instant = Instant(self.trace, [signal.value for signal in self.outputs], self.lags)

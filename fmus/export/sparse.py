@@ -18,6 +18,7 @@ class Pivot(NamedTuple):
 def factorise(rows: list[dict[int, Expr]], keep: Callable[[Expr], Expr]) -> list[Pivot]:
     """Eliminate on the diagonal, always where it fills in least (Markowitz's rule).
 
+    Ties go to the shortest chain of dependence, which lets a processor work on several at once.
     The matrix is I − γhJ, which a short enough sub-step h makes diagonally dominant, so no
     numerical pivoting is needed. `keep` stores a factor and returns what stands for it.
     """
@@ -26,9 +27,9 @@ def factorise(rows: list[dict[int, Expr]], keep: Callable[[Expr], Expr]) -> list
     for index, row in remaining.items():
         for column in row.keys() - {index}:
             below[column].add(index)
-    pivots = []
+    pivots, depths = [], dict.fromkeys(remaining, 0)
     while remaining:
-        index = min(remaining, key=lambda i: (len(remaining[i]) - 1) * len(below[i]))
+        index = min(remaining, key=lambda i: ((len(remaining[i]) - 1) * len(below[i]), depths[i]))
         upper = remaining.pop(index)
         reciprocal = 1 / upper.pop(index)
         lower = {}
@@ -39,6 +40,8 @@ def factorise(rows: list[dict[int, Expr]], keep: Callable[[Expr], Expr]) -> list
                 row[column] = row.get(column, 0) - lower[other] * value
                 if column != other:
                     below[column].add(other)
+        for other in (*lower, *upper):
+            depths[other] = max(depths[other], depths[index] + 1)
         for column in upper:
             below[column].discard(index)
         pivots.append(
@@ -54,11 +57,12 @@ def factorise(rows: list[dict[int, Expr]], keep: Callable[[Expr], Expr]) -> list
 
 def substitute(pivots: list[Pivot], right_side: list[Expr]) -> list[Expr]:
     """The solution for one right-hand side."""
-    values = list(right_side)
+    values, places = list(right_side), {pivot.position: n for n, pivot in enumerate(pivots)}
     for pivot in pivots:
         for row, factor in pivot.lower.items():
             values[row] = values[row] - factor * values[pivot.position]
     for pivot in reversed(pivots):
-        known = sum(factor * values[column] for column, factor in pivot.upper.items())
-        values[pivot.position] = values[pivot.position] * pivot.reciprocal - known
+        values[pivot.position] = values[pivot.position] * pivot.reciprocal
+        for column in sorted(pivot.upper, key=places.__getitem__, reverse=True):
+            values[pivot.position] -= pivot.upper[column] * values[column]
     return values

@@ -20,6 +20,14 @@ Fit = TypeVar("Fit")
 _HIGHEST_DEGREE = 14
 
 
+def estrin(coefficients: Sequence[Expr], x: Expr) -> Expr:
+    """As `horner`, but in pairs, so that fewer operations wait for one another."""
+    while len(coefficients) > 1:
+        pairs = (coefficients[i : i + 2] for i in range(0, len(coefficients), 2))
+        coefficients, x = [horner(pair, x) for pair in pairs], x * x
+    return coefficients[0]
+
+
 def horner(coefficients: Sequence[Expr], x: Expr) -> Expr:
     """The polynomial with these coefficients, the constant first."""
     value = coefficients[-1]
@@ -41,11 +49,11 @@ class Polynomial:
     coefficients: tuple[float, ...]
 
     def __call__(self, x: Expr) -> Expr:
-        return horner(self.coefficients, self._mapped(x))
+        return estrin(self.coefficients, self._mapped(x))
 
     def slope(self, x: Expr) -> Expr:
         scale = 2 / (self.high - self.low)
-        return horner([scale * c for c in differentiate(self.coefficients)], self._mapped(x))
+        return estrin([scale * c for c in differentiate(self.coefficients)], self._mapped(x))
 
     def _mapped(self, x: Expr) -> Expr:
         return (x - (self.high + self.low) / 2) * (2 / (self.high - self.low))

@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -118,3 +120,17 @@ def test_a_run_that_fails_gets_one_line_and_status_1(heliocosim, tmp_path, reque
     kept = cosim.load_result(tmp_path / "results")
     assert (status, kept.summary["steps"]) == (1, 3)
     assert kept.summary["failure"] in err and "saved in results" in err
+
+
+@pytest.mark.parametrize(
+    ("command", "slow"),
+    [
+        ("--help", {"numpy", "pandas", "casadi"}),
+        ("run clinic --days 1", {"pint", "pvlib", "CoolProp", "scipy", "matplotlib", "plotly"}),
+    ],
+)
+def test_a_warm_command_imports_nothing_slow_that_it_can_do_without(command, slow):
+    arguments = [sys.executable, "-X", "importtime", "-m", "cosim", *command.split()]
+    *_, log = (subprocess.run(arguments, capture_output=True, text=True).stderr for _ in range(2))
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "typer" in imported and not slow & imported

@@ -1,4 +1,5 @@
 import math
+import re
 
 import pint
 import pytest
@@ -35,7 +36,8 @@ def test_a_difference_has_no_offset(text, kelvins):
 
 @pytest.mark.parametrize(("given", "unit"), COMMON_FACTORS)
 def test_the_shortcuts_agree_with_pint(given, unit):
-    expected = pint.UnitRegistry().Quantity(1, given).m_as(unit.replace("m3", "m**3"))
+    source, target = (re.sub(r"m(\d)\.?", r"m**\1 ", each) for each in (given, unit))
+    expected = pint.UnitRegistry().Quantity(1, source).m_as(target)
     assert to_si(f"1 {given}", unit) == pytest.approx(expected, rel=1e-12)
 
 

@@ -16,6 +16,8 @@ OUTSIDE_FILM = 15.0  # W/(m²·K), assumed: light wind and radiation
 class Pipe(Component):
     """An insulated steel pipe, as one well-mixed volume that cools when the flow stops."""
 
+    _is_smooth = True
+
     fluid = Fluid()
 
     length = Parameter(10, "m", "Length, with an allowance for fittings", min=0.1, max=5000)
@@ -59,7 +61,7 @@ class Pipe(Component):
         )
 
         flow = tube_flow(fluid, temperature, inlet.mass_flow, self.diameter)
-        pressure_loss = inlet.pressure_loss + flow.pressure_gradient * self.length
+        pressure_loss = inlet.pressure_loss + self.coefficient(flow.pressure_gradient) * self.length
         self.outlet = Stream(inlet.mass_flow, self.fluid_enthalpy, pressure_loss)
         self.heat_loss = to_air
         self.stored_energy = mass * self.fluid_enthalpy

@@ -1,6 +1,6 @@
 """The pump that sets a loop's flow."""
 
-from fmus.components.common import share
+from fmus.components.common import pass_temperature_on, share
 from fmus.declaration.accounts import Consumption, Gain
 from fmus.declaration.component import Component
 from fmus.declaration.ports import Fluid, Outlet, Stream, Suction
@@ -34,5 +34,6 @@ class Pump(Component):
 
         # Friction turns all the shaft work into heat somewhere in the loop; it is added here.
         self.outlet = Stream(drawn.mass_flow, drawn.enthalpy + specific_work)
+        pass_temperature_on(self, unless=self.speed > 0)
         self.fluid_heating = drawn.mass_flow * specific_work
         self.power = self.fluid_heating / self.drive_efficiency

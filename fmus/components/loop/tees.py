@@ -1,9 +1,10 @@
 """Where a loop forks and joins."""
 
+from fmus.components import common
 from fmus.declaration.component import Component
-from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
+from fmus.declaration.ports import TRICKLE, Fluid, Inlet, Outlet, Stream
 from fmus.declaration.variables import Input
-from fmus.maths import where
+from fmus.maths import Expr, where
 
 
 class Diverter(Component):
@@ -21,6 +22,7 @@ class Diverter(Component):
         mass_flow, enthalpy, pressure_loss = self.inlet
         self.outlet = Stream(mass_flow * (1 - self.bypass_share), enthalpy, pressure_loss)
         self.bypass = Stream(mass_flow * self.bypass_share, enthalpy, pressure_loss)
+        self.outlet_temperature = self.bypass_temperature = self.inlet_temperature
 
 
 class Mixer(Component):
@@ -36,10 +38,14 @@ class Mixer(Component):
     def equations(self) -> None:
         main, bypass = self.inlet, self.bypass
         mass_flow = main.mass_flow + bypass.mass_flow
-        share = where(mass_flow > 0, bypass.mass_flow / mass_flow, 0)
+
+        def mixed(in_main: Expr, in_bypass: Expr) -> Expr:
+            return (main.mass_flow * in_main + bypass.mass_flow * in_bypass) / mass_flow
+
+        # Friction is weighted by flow too, so that the pump pays for both branches.
+        friction = mixed(main.pressure_loss, bypass.pressure_loss)
+        enthalpy, flows = mixed(main.enthalpy, bypass.enthalpy), mass_flow > TRICKLE
         self.outlet = Stream(
-            mass_flow,
-            main.enthalpy + share * (bypass.enthalpy - main.enthalpy),
-            # Weighted by flow, so that the pump pays for the friction of both branches.
-            main.pressure_loss + share * (bypass.pressure_loss - main.pressure_loss),
+            mass_flow, where(flows, enthalpy, 0), where(flows, friction, main.pressure_loss)
         )
+        common.pass_temperature_on(self, unless=flows)

@@ -1,6 +1,6 @@
 """The organic Rankine cycle as a part of a plant: it warms up, runs, derates and trips."""
 
-from fmus.components.common import share
+from fmus.components.common import pass_temperature_on, share
 from fmus.components.orc.cycle import RankineCycle
 from fmus.declaration.accounts import Alarm, Consumption, Gain, Generation, Loss, StoredEnergy
 from fmus.declaration.ports import Outlet, Stream
@@ -105,6 +105,7 @@ class OrganicRankineCycle(RankineCycle):
             source.enthalpy - if_running(self.heat_input / source.mass_flow),
             source.pressure_loss + friction,
         )
+        pass_temperature_on(self, unless=running)
 
         self.running = running
         self.derated = all_of(running, point.flow < self.flow_set_point * (1 - 1e-6))

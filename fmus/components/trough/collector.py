@@ -28,6 +28,8 @@ class Trough(TroughOptics):
     Each node along the receiver has three heat capacities: fluid, absorber and glass.
     """
 
+    _is_smooth = True
+
     preset = Preset("stg", "The make of trough: sets geometry, optics and coating", TROUGHS)
     coating = Preset("solec-hi-sorb", "Sets absorptance, emittance and transmittance", COATINGS)
     fluid = Fluid()
@@ -147,7 +149,7 @@ class Trough(TroughOptics):
             start=self.initial_temperature,
         )
 
-        pressure_loss = inlet.pressure_loss + flow.pressure_gradient * self.length
+        pressure_loss = inlet.pressure_loss + self.coefficient(flow.pressure_gradient) * self.length
         self.outlet = Stream(inlet.mass_flow, enthalpies[-1], pressure_loss)
         self.end_temperature = fluid_temperatures[-1]
         self.collected_heat = self.outlet_enthalpy_flow - self.inlet_enthalpy_flow

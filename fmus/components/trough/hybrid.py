@@ -44,6 +44,8 @@ class PvtTrough(Trough):
     coating = Preset(
         "silicon", "Sets absorptance, emittance and transmittance", {"silicon": SILICON} | COATINGS
     )
+    _is_smooth = False  # the cells follow the light too closely for their power to be kept
+
     cell = Preset("a-si", "A measured cell: sets its area and its diode", CELLS)
 
     cell_area = Parameter(

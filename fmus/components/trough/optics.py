@@ -8,7 +8,7 @@ from fmus.components.common import share
 from fmus.declaration.accounts import Consumption, Gain, Loss
 from fmus.declaration.component import Component
 from fmus.declaration.variables import Choice, Input, Output, Parameter
-from fmus.maths import Expr, arccos, clip, cos, exp, maximum, minimum, sin, sqrt, where
+from fmus.maths import Expr, arccos, clip, cos, exp, maximum, minimum, sqrt, where
 
 _GRAZING_DECAY = 0.041 * 180 / pi  # per radian; Orosz (2012), eq. 4.5
 
@@ -25,10 +25,9 @@ def tracking_choice(default: str) -> Parameter:
 
 
 def orientation(tracking: Choice, zenith: Expr, azimuth: Expr) -> Orientation:
-    up, level = cos(zenith), sin(zenith)
-    north = level * cos(azimuth)
-    along_axis_squared = tracking.select(
-        {"north-south-axis": north**2, "east-west-axis": level**2 - north**2, "two-axis": 0}
+    up, northern = cos(zenith), cos(azimuth) ** 2
+    along_axis_squared = (1 - up**2) * tracking.select(
+        {"north-south-axis": northern, "east-west-axis": 1 - northern, "two-axis": 0}
     )
     incidence_cosine = sqrt(clip(1 - along_axis_squared, 1e-12, 1))
     return Orientation(incidence_cosine, maximum(up, 0) / incidence_cosine)

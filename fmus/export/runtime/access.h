@@ -27,6 +27,15 @@ static inline bool exists(Instance *instance, unsigned reference, int types) {
     return false;
 }
 
+/* Most reads come between steps and name plain variables. Those need no other check. */
+static inline bool is_stepping(const Instance *instance, const void *references, const void *values) {
+    return instance && instance->now.mode == STEPPING && references && values;
+}
+
+static inline bool is_plain(unsigned reference, int types) {
+    return reference < N_VARIABLES && VARIABLES[reference].type & types;
+}
+
 /* Reading is also allowed straight after instantiation, since importers learn start values so. */
 static inline bool may_get(Instance *instance, const char *function, int types,
                            const unsigned references[], size_t count, const void *values) {
@@ -51,6 +60,53 @@ static inline int32_t get_discrete(const Instance *instance, unsigned reference)
     const double value = is_held ? now->at_last_event[reference - OUTPUTS] : now->v[reference];
     return VARIABLES[reference].type == BOOLEAN_TYPE ? value != 0
                                                      : (int32_t)clip(value, INT32_MIN, INT32_MAX);
+}
+
+/* Each of these does what needs no care, and returns whether that was all. */
+
+static inline bool got_reals(const Instance *instance, const unsigned references[], size_t count,
+                             double values[]) {
+    if (!is_stepping(instance, references, values)) return false;
+    for (size_t i = 0; i < count; i++) {
+        if (!is_plain(references[i], REAL_TYPE)) return false;
+        values[i] = instance->now.v[references[i]];
+    }
+    return true;
+}
+
+static inline bool got_discretes(const Instance *instance, int types, const unsigned references[],
+                                 size_t count, int values[]) {
+    if (!is_stepping(instance, references, values)) return false;
+    for (size_t i = 0; i < count; i++) {
+        if (!is_plain(references[i], types)) return false;
+        const double value = instance->now.v[references[i]];
+        values[i] = types == BOOLEAN_TYPE ? value != 0 : (int)clip(value, INT32_MIN, INT32_MAX);
+    }
+    return true;
+}
+
+static inline bool set_input(Instance *instance, unsigned reference, int types, double value) {
+    if (reference - INPUTS >= OUTPUTS - INPUTS || !(VARIABLES[reference].type & types) ||
+        !(value >= VARIABLES[reference].min && value <= VARIABLES[reference].max) || isinf(value))
+        return false;
+    instance->now.v[reference] = value;
+    return true;
+}
+
+static inline bool set_reals(Instance *instance, const unsigned references[], size_t count,
+                             const double values[]) {
+    if (!is_stepping(instance, references, values)) return false;
+    for (size_t i = 0; i < count; i++)
+        if (!set_input(instance, references[i], REAL_TYPE, values[i])) return false;
+    return true;
+}
+
+static inline bool set_flags(Instance *instance, const unsigned references[], size_t count,
+                             const int values[]) {
+    if (!is_stepping(instance, references, values)) return false;
+    for (size_t i = 0; i < count; i++)
+        if (!set_input(instance, references[i], BOOLEAN_TYPE, values[i] != 0)) return false;
+    return true;
 }
 
 /* All but an input within its bounds. A parameter out of bounds is an error. An input is clipped,
@@ -87,10 +143,7 @@ static inline void set(Instance *instance, unsigned reference, int types, double
     instance->now.is_current = false;
     if (!exists(instance, reference, types))
         status = STATUS_ERROR;
-    else if (reference >= INPUTS && reference < OUTPUTS && isfinite(value) &&
-             value >= VARIABLES[reference].min && value <= VARIABLES[reference].max)
-        instance->now.v[reference] = value;
-    else
+    else if (!set_input(instance, reference, types, value))
         status = set_with_care(instance, reference, value);
     if (status > *worst) *worst = status;
 }

@@ -57,6 +57,7 @@ fmi2Status fmi2Terminate(fmi2Component c) { return change_mode(c, __func__, UNDE
 
 fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], size_t count,
                        fmi2Real values[]) {
+    if (got_reals(c, references, count, values)) return fmi2OK;
     if (!may_get(c, __func__, REAL_TYPE, references, count, values)) return fmi2Error;
     for (size_t i = 0; i < count; i++) values[i] = get_real(c, references[i]);
     return fmi2OK;
@@ -64,6 +65,7 @@ fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], s
 
 fmi2Status fmi2GetInteger(fmi2Component c, const fmi2ValueReference references[], size_t count,
                           fmi2Integer values[]) {
+    if (got_discretes(c, WHOLE_TYPES, references, count, values)) return fmi2OK;
     if (!may_get(c, __func__, WHOLE_TYPES, references, count, values)) return fmi2Error;
     for (size_t i = 0; i < count; i++) values[i] = get_discrete(c, references[i]);
     return fmi2OK;
@@ -71,6 +73,7 @@ fmi2Status fmi2GetInteger(fmi2Component c, const fmi2ValueReference references[]
 
 fmi2Status fmi2GetBoolean(fmi2Component c, const fmi2ValueReference references[], size_t count,
                           fmi2Boolean values[]) {
+    if (got_discretes(c, BOOLEAN_TYPE, references, count, values)) return fmi2OK;
     if (!may_get(c, __func__, BOOLEAN_TYPE, references, count, values)) return fmi2Error;
     for (size_t i = 0; i < count; i++) values[i] = get_discrete(c, references[i]);
     return fmi2OK;
@@ -78,6 +81,7 @@ fmi2Status fmi2GetBoolean(fmi2Component c, const fmi2ValueReference references[]
 
 fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference references[], size_t count,
                        const fmi2Real values[]) {
+    if (set_reals(c, references, count, values)) return fmi2OK;
     Status status = may_access(c, MAY_SET, __func__, count, references, values) ? fmi2OK : fmi2Error;
     for (size_t i = 0; i < count && status != fmi2Error; i++)
         set(c, references[i], REAL_TYPE, values[i], &status);
@@ -94,6 +98,7 @@ fmi2Status fmi2SetInteger(fmi2Component c, const fmi2ValueReference references[]
 
 fmi2Status fmi2SetBoolean(fmi2Component c, const fmi2ValueReference references[], size_t count,
                           const fmi2Boolean values[]) {
+    if (set_flags(c, references, count, values)) return fmi2OK;
     Status status = may_access(c, MAY_SET, __func__, count, references, values) ? fmi2OK : fmi2Error;
     for (size_t i = 0; i < count && status != fmi2Error; i++)
         set(c, references[i], BOOLEAN_TYPE, values[i] != 0, &status);

@@ -8,10 +8,10 @@
 #define INTEGRATOR_H
 
 #include "newton.h"
+#include "quiet.h"
 
-enum { N_INTEGRATED = N_STATES + N_MEANS, MOST_SUBSTEPS = 200000 };
+enum { MOST_SUBSTEPS = 200000 };
 
-static const double GAMMA = 0.29289321881345248; /* 1 - 1/sqrt(2) */
 static const double RELATIVE_TOLERANCE = 1e-4;
 static const double SHORTEST_SUBSTEP = 1e-9;
 
@@ -32,9 +32,7 @@ static double weigh(const double *errors, const double *states, int *worst) {
 static double try_substep(double *v, const double *from, double length, int *worst) {
     double *states = v + STATES, first[N_INTEGRATED + 1];
 
-    v[SHIFT] = GAMMA * length;
-    rates_and_factors(v);
-    slopes(v);
+    linearise(v, length);
     for (int i = 0; i < N_INTEGRATED; i++) {
         first[i] = v[SLOPES + i];
         states[i] = from[i] + length * first[i];
@@ -62,6 +60,7 @@ static Fault integrate(double *v, double span) {
     double from[N_INTEGRATED + 1], remaining = span;
     int worst = 0;
 
+    v[PLANNED] = -1;
     for (int i = 0; i < N_MEANS; i++) v[MEANS + i] = 0;
     for (int attempt = 0; remaining > 0; attempt++) {
         const double advised = v[SUBSTEP] > 0 ? v[SUBSTEP] : span;
@@ -73,6 +72,7 @@ static Fault integrate(double *v, double span) {
         memcpy(from, v + STATES, N_INTEGRATED * sizeof *from);
         const double error = try_substep(v, from, length, &worst);
         if (error <= 1) {
+            v[IS_QUIET] = MAY_BE_QUIET && length == span && are_near(v + STATES, from);
             remaining -= length;
             v[SUBSTEP] = length * clip(1 / sqrt(error + 1e-12), 1, 8);
         } else {

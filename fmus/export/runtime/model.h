@@ -11,9 +11,11 @@
  *   start              writes the first STATES and MEMORIES
  *   on_inputs          stores what is constant over a step
  *   rates              writes the derivatives of states and means to RATES
- *   rates_and_factors  does that, and factorises I - v[SHIFT] * Jacobian
+ *   rates_and_factors  does that, factorises I - v[SHIFT] * Jacobian, and keeps the coefficients
+ *   nearby_rates       as rates, but with the coefficients that were kept
  *   slopes             solves that matrix times SLOPES = RATES
  *   outputs            writes OUTPUTS and NEXT_MEMORIES
+ *   nearby_outputs     does that with the coefficients that were kept
  *   tangents           with MODEL_EXCHANGE: from SEEDS on inputs and states, writes the TANGENTS
  *                      of outputs and state derivatives
  *
@@ -44,6 +46,12 @@ typedef struct {
     void (*residuals)(double *v); /* BLOCK_SYSTEM: the residuals, then their Jacobian by rows */
     void (*on_solved)(double *v); /* stores what follows from the solution, if not NULL */
 } Block;
+
+/* A slot that factors or coefficients depend on, and how far it may move before they are stale. */
+typedef struct {
+    int slot;
+    double absolute, relative;
+} Watch;
 
 /* An index into one of the model's tables, whatever `index` is: NaN gives the first. */
 static inline int place(double index, int last) {

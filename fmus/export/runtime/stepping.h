@@ -9,9 +9,10 @@ static void reset_model(double *v) {
     for (int i = 0; i < N_VARIABLES; i++) v[i] = VARIABLES[i].start;
 }
 
-static Fault compute_outputs(double *v) {
-    outputs(v);
-    for (int i = OUTPUTS; i < OUTPUTS + N_OUTPUTS; i++)
+static Fault check_outputs(const double *v) {
+    int faults = 0; /* counted first, since a loop with no exit is done several at a time */
+    for (int i = OUTPUTS; i < OUTPUTS + N_OUTPUTS; i++) faults += v[i] - v[i] != 0;
+    for (int i = OUTPUTS; faults && i < OUTPUTS + N_OUTPUTS; i++)
         if (!isfinite(v[i])) return (Fault){"the output %s is not finite", VARIABLES[i].name, NULL};
     return NO_FAULT;
 }
@@ -23,7 +24,8 @@ static Fault evaluate_model(double *v, bool warm) {
     if (fault.cause) return fault;
     rates(v);
     for (int i = 0; i < N_MEANS; i++) v[MEANS + i] = v[RATES + N_STATES + i];
-    return compute_outputs(v);
+    outputs(v);
+    return check_outputs(v);
 }
 
 /* It may be repeated, as the importer changes parameters and inputs. */
@@ -41,8 +43,15 @@ static Fault step_model(double *v, double time, double step_size) {
     v[STEP_SIZE] = step_size;
     on_inputs(v);
     Fault fault = solve_blocks(v, 0, N_BLOCKS, true);
-    if (!fault.cause && N_STATES > 0) fault = integrate(v, step_size);
-    if (!fault.cause) fault = compute_outputs(v);
+    if (fault.cause) return fault;
+    if (MAY_BE_QUIET && v[IS_QUIET] != 0 && step_size < LONGEST_REUSE &&
+        try_quiet_step(v, step_size))
+        nearby_outputs(v);
+    else {
+        if (N_STATES > 0 && (fault = integrate(v, step_size)).cause) return fault;
+        outputs(v);
+    }
+    fault = check_outputs(v);
     if (fault.cause) return fault;
     for (int i = 0; i < N_MEMORIES; i++) v[MEMORIES + i] = v[NEXT_MEMORIES + i];
     v[TIME] = time + step_size;

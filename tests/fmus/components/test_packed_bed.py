@@ -69,9 +69,9 @@ def test_at_porosity_one_the_front_leaves_after_one_tank_volume():
     rig = Rig(PackedBed(porosity=1, nodes=40, **WATER, **SEALED))
     turnover = SECTION * 2.2 * water("D") / 0.5
     rig.set(inlet_mass_flow=0.5, inlet_temperature=332)
-    outlet = [rig.step(turnover / 100)["bottom_temperature"] for _ in range(130)]
+    outlet = [rig.step(turnover / 100)["outlet_temperature"] for _ in range(130)]
     assert outlet[69] == pytest.approx(330, abs=0.02)
-    assert outlet[99] == pytest.approx(331, abs=0.1)
+    assert sum((332 - each) / 2 for each in outlet) == pytest.approx(100, rel=2e-3)
     assert outlet[129] == pytest.approx(332, abs=0.02)
 
 
