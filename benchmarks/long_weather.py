@@ -4,15 +4,13 @@ python benchmarks/long_weather.py [YEARS]...
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from processes import Process, measure
 
 from weather import read_weather
 
@@ -29,15 +27,8 @@ def write(file: Path, years: int) -> int:
     return years * len(frame)
 
 
-def measure(*arguments: str) -> tuple[str, str]:
-    began = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, *arguments], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as process:
-        assert process.stdout
-        output = process.stdout.read()
-        peak = os.wait4(process.pid, 0)[2].ru_maxrss / 1000
-    return f"{time.perf_counter() - began:.1f} s, {peak:,.0f} MB", output
+def cost(process: Process) -> str:
+    return f"{process.seconds:.1f} s, {process.megabytes:,.0f} MB"
 
 
 if __name__ == "__main__":

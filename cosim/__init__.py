@@ -14,6 +14,7 @@ from cosim.errors import InputError, RunError
 if TYPE_CHECKING:
     from cosim.bench.compare import compare
     from cosim.export.files import export_fmus
+    from cosim.report.writing import write_report
     from cosim.results.result import Result, load_result
     from cosim.scenario.loading import Scenario, load
     from cosim.simulation import Simulation, run
@@ -40,6 +41,7 @@ __all__ = [
     "risk",
     "run",
     "sweep",
+    "write_report",
 ]
 
 _HOMES = {
@@ -58,6 +60,7 @@ _HOMES = {
     "load": "scenario.loading",
     "load_result": "results.result",
     "run": "simulation",
+    "write_report": "report.writing",
 }
 
 

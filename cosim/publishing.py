@@ -9,6 +9,8 @@ from pathlib import Path
 
 from cosim.errors import InputError
 
+REPORT = "report.html"
+
 
 def check_free(folder: Path, names: Sequence[str], overwrite: bool) -> None:
     with _reporting(folder):

@@ -44,7 +44,7 @@ def test_scenario_examples_run(text):
 def test_links_lead_somewhere(name):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[name]):
         page = ((ROOT / name).parent / target).resolve() if target else ROOT / name
-        headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+        headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8", errors="ignore"))
         assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
 
 

@@ -45,7 +45,10 @@ def test_an_installed_copy_runs_the_year(route, tmp_path, request):
         "HELIOCOSIM_CACHE": str(tmp_path / "cache"),
         "ZIG_GLOBAL_CACHE_DIR": str(cache_root() / "zig"),
     }
-    summary = json.loads(call(command, "run", "--json", cwd=tmp_path, env=os.environ | caches))
+    summary = json.loads(
+        call(command, "run", "--json", "--out", "out", cwd=tmp_path, env=os.environ | caches)
+    )
+    assert (tmp_path / "out/report.html").stat().st_size > 1e6
     expected = cosim.run().summary["net_electricity_kwh"]
     assert summary["steps"] == 105120
     assert summary["net_electricity_kwh"] == pytest.approx(expected, rel=1e-3)

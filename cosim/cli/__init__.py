@@ -22,6 +22,7 @@ app = typer.Typer(
 
 for command in (
     plants.run,
+    plants.report,
     plants.init,
     plants.compare,
     plants.export,

@@ -1,6 +1,5 @@
 """Commands that run or export a plant."""
 
-import json
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,6 +22,7 @@ from cosim.cli.options import (
     read_overrides,
 )
 from cosim.errors import RunError
+from cosim.publishing import REPORT, check_free, write_text
 
 
 class SeriesFormat(StrEnum):
@@ -39,7 +39,7 @@ def run(
     days: Days = None,
     controller: Controller = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the summary and the time series here.")
+        Path | None, typer.Option(metavar="DIR", help="Save the summary, series and report here.")
     ] = None,
     format: Annotated[SeriesFormat, typer.Option(help="Of the series.")] = SeriesFormat.PARQUET,
     overwrite: Overwrite = False,
@@ -76,7 +76,20 @@ def run(
         result.save(out, format=format.value, overwrite=overwrite)
     show_summary(result.summary, run_report(loaded.name, result.summary), as_json)
     if out:
-        say(f"Saved in {out}")
+        say(f"Saved in {out}; open {cosim.write_report(result, out / REPORT)}")
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="What --out wrote.")],
+    week: Annotated[
+        str | None, typer.Option(metavar="MM-DD", help="Show the week from this day.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Else DIR/report.html.")
+    ] = None,
+) -> None:
+    """Write a run, a comparison or a study as one HTML file."""
+    print(cosim.write_report(folder, out, week=week))
 
 
 def compare(
@@ -89,11 +102,18 @@ def compare(
     step: Step = None,
     start: Start = None,
     days: Days = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the table and report here.")
+    ] = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Run several controllers over several years of weather, and tabulate the differences."""
+    from cosim.bench.saved import FILES, plain_runs, save_comparison
     from cosim.results.tables import comparison_report
 
+    if out:
+        check_free(out, FILES, overwrite)
     changes: dict[str, Any] = {
         "overrides": read_overrides(settings),
         "step": step,
@@ -104,8 +124,10 @@ def compare(
         table = cosim.compare(
             scenario, controllers=controller, weather=weather or (), progress=show, **changes
         )
-    runs = json.loads(table.reset_index().to_json(orient="records", double_precision=15))
-    show_summary({"runs": runs, "warnings": []}, comparison_report(table), as_json)
+    show_summary({"runs": plain_runs(table), "warnings": []}, comparison_report(table), as_json)
+    if out:
+        save_comparison(table, out, overwrite)
+        say(f"Saved in {out}; open {cosim.write_report(table, out / REPORT)}")
 
 
 def init(
@@ -114,7 +136,6 @@ def init(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a commented copy of a scenario to edit."""
-    from cosim.publishing import write_text
     from cosim.scenario.template import commented_copy
 
     write_text(file, commented_copy(scenario), overwrite)

@@ -22,6 +22,7 @@ from cosim.cli.options import (
     read_overrides,
 )
 from cosim.errors import InputError, RunError
+from cosim.publishing import REPORT
 
 Vary = Annotated[
     list[str] | None,
@@ -153,6 +154,6 @@ def _study(function: Callable[..., Any], options: dict[str, Any], *unwanted: str
         shown = {"rows": study.cases.filter(dict.fromkeys(names)).to_dict("records")} | shown
     show_summary(study.summary, plain_report(shown), as_json)
     if given["out"]:
-        say(f"Saved in {given['out']}")
+        say(f"Saved in {given['out']}; open {given['out'] / REPORT}")
     if study.summary["failed"] == study.summary["cases"]:
         raise RunError("every case failed")

@@ -10,14 +10,14 @@ from typing import Any, Literal
 import pandas as pd
 
 from cosim.errors import InputError
-from cosim.publishing import check_free, publishing
+from cosim.publishing import REPORT, check_free, publishing
 
 FORMAT_VERSION = 1
 
 _SUMMARY = "summary.json"
 _SERIES = {"parquet": "series.parquet", "csv": "series.csv"}
 _TRANSITIONS = "transitions.json"
-_FILES = (*_SERIES.values(), _TRANSITIONS, _SUMMARY)
+_FILES = (REPORT, *_SERIES.values(), _TRANSITIONS, _SUMMARY)
 _TRANSITION_COLUMNS = ["time", "mode", "from", "to", "guard"]
 
 
@@ -60,6 +60,55 @@ class Result:
         """Demand, served, unmet and solar energy, and the solar fraction, of each service."""
         services = self.summary.get("services", {})
         return pd.DataFrame.from_dict(services, orient="index").rename_axis("service")
+
+    def plot_plant(self) -> Any:
+        """The parts and their connections. Like each `plot_…`, it gives a Plotly figure."""
+        from cosim.report.diagram import plant_figure
+
+        return plant_figure(self)
+
+    def plot_energy(self) -> Any:
+        """A Sankey diagram of where the energy went."""
+        from cosim.report.totals import energy_figure
+
+        return energy_figure(self.summary)
+
+    def plot_months(self) -> Any:
+        from cosim.report.totals import months_figure
+
+        return months_figure(self.summary)
+
+    def plot_costs(self) -> Any:
+        from cosim.report.totals import costs_figure
+
+        return costs_figure(self.summary)
+
+    def plot_heat_map(self, name: str = "net_electricity") -> Any:
+        """Hour by day, of a column of `series`, "net_electricity", "collected_heat" or "unmet"."""
+        from cosim.report.signals import Signals
+        from cosim.report.timelines import heat_map_figure
+
+        return heat_map_figure(Signals(self), name)
+
+    def plot_week(self, start: str | None = None) -> Any:
+        """Powers, temperatures and states from "MM-DD"; by default, in the sunniest week."""
+        from cosim.report.signals import Signals
+        from cosim.report.timelines import week_figure
+
+        return week_figure(Signals(self), start)
+
+    def plot_store(self, start: str | None = None, part: str | None = None) -> Any:
+        """The temperature of each of a store's layers over that week."""
+        from cosim.report.signals import Signals
+        from cosim.report.timelines import store_figure
+
+        return store_figure(Signals(self), part, start)
+
+    def plot_unmet(self) -> Any:
+        from cosim.report.signals import Signals
+        from cosim.report.timelines import unmet_figure
+
+        return unmet_figure(Signals(self))
 
     def save(
         self,

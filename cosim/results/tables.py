@@ -41,7 +41,7 @@ def run_report(name: str, summary: Mapping[str, Any]) -> Iterator[RenderableType
     if cycle:
         which = "that day" if cycle == 1 else f"the mean of its cycle of {cycle} days"
         yield Text(f"The plant settled on day {summary['days']}. What follows is for {which}.\n")
-    yield table(["Where the energy went", "kWh", "%"], _energy_rows(summary))
+    yield table(["Where the energy went", "kWh", "%"], energy_rows(summary))
     yield ""
     flags = [
         [
@@ -88,18 +88,15 @@ def _costs(costs: Mapping[str, Any]) -> RenderableType:
     return table([title, costs["currency"]], cost_rows(costs))
 
 
-def _supply_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
-    totals = [
-        [
-            _words(name.rpartition("_")[0]),
-            _figure(amount),
-            name.rpartition("_")[2].replace("kwh", "kWh"),
-        ]
-        for name, amount in summary["totals"].items()
+def total_rows(summary: Mapping[str, Any]) -> list[list[str]]:
+    named = ((*name.rpartition("_")[::2], amount) for name, amount in summary["totals"].items())
+    return [
+        [_words(what), _figure(amount), unit.replace("kwh", "kWh")] for what, unit, amount in named
     ]
-    if totals:
-        yield from (table(["Total", "", ""], totals), "")
-    services = [
+
+
+def service_rows(summary: Mapping[str, Any]) -> list[list[str]]:
+    return [
         [
             _words(name),
             *(_figure(sums[f"{figure}_kwh"]) for figure in ("demand", "served", "unmet")),
@@ -107,7 +104,13 @@ def _supply_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
         ]
         for name, sums in summary["services"].items()
     ]
-    yield table(["Service", "Demand\nkWh", "Served\nkWh", "Unmet\nkWh", "Solar\n%"], services)
+
+
+def _supply_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
+    if summary["totals"]:
+        yield from (table(["Total", "", ""], total_rows(summary)), "")
+    headings = ["Service", "Demand\nkWh", "Served\nkWh", "Unmet\nkWh", "Solar\n%"]
+    yield table(headings, service_rows(summary))
     errors = f"{summary['energy_balance_error']:.1e} of the heat"
     if "electric_balance_error" in summary:
         errors += f", {summary['electric_balance_error']:.1e} of the electricity"
@@ -119,6 +122,11 @@ def _words(name: str) -> str:
 
 
 def comparison_report(frame: Any) -> Iterator[RenderableType]:
+    for headings, rows in comparison_tables(frame):
+        yield from (table(headings, rows), "")
+
+
+def comparison_tables(frame: Any) -> Iterator[tuple[list[str], list[list[str]]]]:
     """For each weather, a column for each controller, with its differences from the first."""
     figures = [name for name in frame if not name.endswith("_change")]
     for weather, runs in frame.groupby(level="weather", sort=False):
@@ -136,7 +144,7 @@ def comparison_report(frame: Any) -> Iterator[RenderableType]:
             return f"{shown} ({change:+z,.{digits}f})"
 
         rows = [[name, *(cell(name, place) for place in range(len(runs)))] for name in figures]
-        yield from (table([weather, *runs.index.get_level_values("controller")], rows), "")
+        yield [weather, *runs.index.get_level_values("controller")], rows
 
 
 def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
@@ -160,10 +168,10 @@ def weather_report(summary: Mapping[str, Any]) -> Iterator[RenderableType]:
     yield from (Text(f"- {repair}") for repair in summary["repairs"])
 
 
-def _energy_rows(summary: Mapping[str, Any]) -> Iterator[list[str]]:
+def energy_rows(summary: Mapping[str, Any]) -> Iterator[list[str]]:
     gains = sum(line["kwh"] for line in summary["energy"] if line["role"] == "gain")
     sunlight = summary["dni_kwh_per_m2"] * summary["aperture_m2"]
-    whole = gains if summary["services"] or not sunlight else sunlight
+    whole = gains if summary.get("services") or not sunlight else sunlight
 
     def row(label: str, kwh: float) -> list[str]:
         return [label, _figure(kwh), _figure(100 * kwh / whole) if whole else ""]

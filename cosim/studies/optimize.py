@@ -115,7 +115,13 @@ def optimize(
         shown = list(dict.fromkeys([*vary, *signs, *(each.figure for each in limits)]))
         rows = best[shown].to_dict("records") if len(best) else []
         findings = {"varied": list(vary), "objectives": list(signs), "best": rows}
-        findings["warnings"] = [] if rows else ["no case met the constraints; widen the ranges"]
+        findings["warnings"] = (
+            [f"case {n}, among the best: {said}" for n, said in best["warnings"].items() if said][
+                :5
+            ]
+            if rows
+            else ["no case met the constraints; widen the ranges"]
+        )
         texts = {}
         if len(rows) == 1:
             texts["best.toml"] = toml_text(

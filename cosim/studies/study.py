@@ -16,7 +16,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from cosim.errors import InputError, RunError
-from cosim.publishing import check_free, publishing, write_text
+from cosim.publishing import REPORT, check_free, publishing, write_text
 from cosim.studies.cases import Base, Case
 from cosim.studies.pools import Pool, cluster_pool, local_pool
 from fmus.cache import digest
@@ -26,7 +26,7 @@ FORMAT_VERSION = 1
 MOST_CASES = 100_000
 
 _PLAN, _ROWS, _TABLE, _SUMMARY = "study.json", "cases", "cases.parquet", "findings.json"
-_PRODUCTS = (_TABLE, "cases.svg", "best.toml", "report.html", _SUMMARY)
+_PRODUCTS = (_TABLE, "cases.svg", "best.toml", REPORT, _SUMMARY)
 
 
 class Running(TypedDict, total=False):
@@ -76,8 +76,14 @@ class Ledger:
     """Runs cases in the order given, and keeps them."""
 
     def __init__(
-        self, base: Base, folder: Path, pool: Callable[[], Pool], progress: Callable[[int], object]
+        self,
+        base: Base,
+        folder: Path,
+        pool: Callable[[], Pool],
+        progress: Callable[[int], object],
+        is_kept: bool,
     ) -> None:
+        self._is_kept = is_kept
         self._base, self._folder, self._pool, self._progress = base, folder, pool, progress
         self._count = self.computed = 0
 
@@ -105,8 +111,6 @@ class Ledger:
         self, kind: str, table: pd.DataFrame, findings: dict[str, Any], **texts: str
     ) -> Study:
         """Write the table, the plot and the findings."""
-        from cosim.results.plots import svg_text
-
         words = {name: table.get(name, "") for name in ("failure", "warnings")}
         table = (
             table.drop(columns=list(words), errors="ignore")
@@ -131,6 +135,13 @@ class Ledger:
             "warnings": warnings + findings.get("warnings", []),
         }
         study = Study(summary, table)
+        if not self._is_kept:
+            return study
+
+        from cosim.report.of_many import study_page
+        from cosim.results.plots import svg_text
+
+        texts[REPORT] = study_page(study)
         with publishing(self._folder, _PRODUCTS, overwrite=True) as staging:
             table.to_parquet(staging / _TABLE)
             texts |= {"cases.svg": svg_text(study.plot()), _SUMMARY: json.dumps(summary, indent=2)}
@@ -174,7 +185,9 @@ def opened(base: Base, plan: dict[str, Any], total: int, running: Running) -> It
                 pools.append(stack.enter_context(made))
             return pools[0]
 
-        yield Ledger(base, folder, pool, lambda done: show and show(done / total))
+        yield Ledger(
+            base, folder, pool, lambda done: show and show(done / total), bool(running.get("out"))
+        )
 
 
 def check_size(count: float) -> None:

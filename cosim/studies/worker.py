@@ -1,5 +1,6 @@
 """A process that runs cases, one at a time. If one hangs or crashes, only the process is lost."""
 
+import gc
 import json
 import os
 import queue
@@ -64,6 +65,7 @@ class Worker:
 
 
 def serve() -> None:
+    gc.set_threshold(100_000)  # or it searches the imports again and again
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # users' parts may print
     requests: queue.SimpleQueue[str] = queue.SimpleQueue()

@@ -1,0 +1,115 @@
+"""The reports of a comparison and of a study."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from cosim.report.page import MOST_ROWS, Section, Table, render
+from cosim.report.style import COLOURS, Figure, new_figure, plain
+from cosim.results.blocks import shown
+from cosim.results.tables import comparison_tables
+
+if TYPE_CHECKING:
+    from cosim.studies.study import Study
+
+_TITLES = {"sweep": "A sweep", "risk": "The risk", "optimize": "The best design"}
+_FINDINGS = {
+    "best": ("Best", "The cases that meet the constraints, and that no other beats."),
+    "sensitivity": ("Sensitivity", "One setting changed at a time."),
+    "sobol": ("Sobol indices", "Shares of the variance, each with its standard error."),
+}
+_USUAL_FIGURES = "net_electricity_kwh", "unmet_share", "net_present_cost", "levelised_cost_per_kwh"
+
+
+def comparison_page(runs: pd.DataFrame) -> str:
+    totals = runs["net_electricity_kwh"].groupby(level="controller", sort=False).sum()
+    first = totals.iloc[0]
+    headline = [
+        (
+            name,
+            shown(kwh),
+            "kWh net" + (f", {(kwh - first) / abs(first):+z.1%}" if place and first else ""),
+        )
+        for place, (name, kwh) in enumerate(totals.head(12).items())
+    ]
+    figures = [
+        name
+        for name in ("net_electricity_kwh", "unmet_kwh", "dumped_heat_kwh", "violations")
+        if runs[name].any()
+    ]
+    sections = [Section("Side by side", figures=[_bars(runs[name]) for name in figures])]
+    sections += [
+        Section(
+            headings[0],
+            "Differences from the first are in brackets.",
+            tables=[Table(["", *headings[1:]], rows)],
+        )
+        for headings, rows in comparison_tables(runs)
+    ]
+    weathers = ", ".join(runs.index.unique("weather"))
+    return render("Controllers compared", f"Totals over {weathers}", headline, [], sections)
+
+
+def study_page(study: "Study") -> str:
+    from cosim.results.plots import svg_text
+
+    found, cases = study.summary, study.cases
+    figures = found.get("objectives") or [found["figure"]]
+    sections = [Section("Result", picture=svg_text(study.plot()))]
+    sections += [
+        Section(*_FINDINGS[key], tables=[_table(found[key])]) for key in _FINDINGS if found.get(key)
+    ]
+    names = ["weather", "controller", *found["varied"], *figures, *_USUAL_FIGURES, "failure"]
+    listed = cases.filter(dict.fromkeys(names)).head(MOST_ROWS).reset_index()
+    listed = listed.drop(columns=[] if found["failed"] else "failure")
+    note = (
+        f"{len(listed):,} of {len(cases):,}, in SI. cases.parquet has them all, with every figure."
+    )
+    sections.append(Section("Cases", note, tables=[_table(listed.to_dict("records"))]))
+    title = f"{_TITLES[found['kind']]} of {found['scenario']}"
+    about = f"Varying {', '.join(found['varied'])}" if found["varied"] else ""
+    return render(title, about, list(_headline(found, cases)), found["warnings"], sections)
+
+
+def _headline(found: Mapping[str, Any], cases: pd.DataFrame) -> Iterator[tuple[str, str, str]]:
+    yield "Cases", f"{found['cases']:,}", f"{found['failed']:,} failed"
+    if "p50" in found:
+        yield from (
+            (key.upper(), shown(found[key]), found["figure"]) for key in ("p50", "p90", "p99")
+        )
+    elif len(best := found.get("best", [])) > 1:
+        yield "On the front", f"{len(best):,}", "cases"
+    elif best:
+        yield from (("Best", shown(best[0][name]), name) for name in found["objectives"])
+    elif found.get("figure") in cases.select_dtypes("number"):
+        values = cases[found["figure"]]
+        yield "Least", shown(float(values.min())), found["figure"]
+        yield "Most", shown(float(values.max())), found["figure"]
+
+
+def _table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    cells = [["" if pd.isna(value) else shown(value) for value in row.values()] for row in rows]
+    return Table(list(rows[0]), cells)
+
+
+def _bars(values: pd.Series) -> Figure:
+    groups = zip(values.groupby(level="controller", sort=False), cycle(COLOURS))
+    bars = (
+        {
+            "type": "bar",
+            "name": plain(name),
+            "x": each.index.get_level_values("weather").map(plain),
+            "y": each,
+            "marker": {"color": colour},
+        }
+        for (name, each), colour in groups
+    )
+    return new_figure(
+        *bars,
+        height=280,
+        showlegend=True,
+        xaxis={"type": "category"},
+        yaxis={"title": plain(values.name)},
+    )
