@@ -38,14 +38,11 @@ if __name__ == "__main__":
         file = Path(folder) / "minutes.csv"
         for years in map(int, sys.argv[1:] or (2, 10)):
             rows = write(file, years)
-            peer, _ = measure(
+            peer = measure(
                 "-c", f"import pandas; pandas.read_csv({str(file)!r}, skiprows=2, parse_dates=[0])"
             )
-            reading, _ = measure("-m", "cosim", "weather", str(file))
-            running, output = measure(
-                "-m", "cosim", "run", "--weather", str(file), "--step=60", "--json"
-            )
-            net = json.loads(output)["net_electricity_kwh"]
-            print(
-                f"| {years} | {rows:,} | {peer} | {reading} | {running} | {net:,.0f} |", flush=True
-            )
+            reading = measure("-m", "cosim", "weather", str(file))
+            running = measure("-m", "cosim", "run", "--weather", str(file), "--step=60", "--json")
+            net = json.loads(running.output)["net_electricity_kwh"]
+            costs = " | ".join(map(cost, (peer, reading, running)))
+            print(f"| {years} | {rows:,} | {costs} | {net:,.0f} |", flush=True)

@@ -48,7 +48,7 @@ def test_the_conditions_alone_predict_the_measurements(evaluate, kind):
         assert (misses / table[result]).abs().groupby(table.iloc[:, 0]).mean().max() < 0.06
 
 
-@pytest.mark.parametrize("case", cases(), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", list(cases()), ids=lambda case: case.name)
 def test_the_shipped_calibrations_are_what_a_fit_gives(case):
     stored, report = tomllib.loads((FOLDER / f"{case.name}.toml").read_text()), case.calibrate()
     assert report["fitted"] == pytest.approx(stored["settings"], rel=0.02, abs=2e-3)

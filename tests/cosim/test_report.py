@@ -72,11 +72,12 @@ def test_a_years_report_draws_every_section_and_its_week_zooms(heliocosim, opene
     assert f"{net:,.0f}" in page.locator(".tiles").inner_text()
 
     week = page.locator("#s5 .figure")
-    week.scroll_into_view_if_needed()
-    before, box = week.evaluate("figure => figure.layout.xaxis.range"), week.bounding_box()
-    page.mouse.move(box["x"] + 300, box["y"] + 150)
+    panel = week.locator(".nsewdrag").first
+    panel.scroll_into_view_if_needed()
+    before, box = week.evaluate("figure => figure.layout.xaxis.range"), panel.bounding_box()
+    page.mouse.move(box["x"] + 300, box["y"] + 50)
     page.mouse.down()
-    page.mouse.move(box["x"] + 450, box["y"] + 150, steps=4)
+    page.mouse.move(box["x"] + 450, box["y"] + 50, steps=4)
     page.mouse.up()
     page.wait_for_timeout(500)
     after = week.evaluate("figure => figure.layout.xaxis.range")
