@@ -105,7 +105,7 @@ def layout_under(sheet: Sheet, heading_index: int) -> Layout:
                 headings[place] += f" ({unit.strip('[]()')})"
     while len(headings) > 1 and not headings[-1]:
         headings.pop()
-    data = sheet[start:].without_repeats_of(sheet[:start]).without(r"^\s*#")
+    data = sheet[start:].without_repeats_of(sheet[:start]).without_comments()
     if not len(data):
         raise WeatherError("there are no rows of data; the file is cut short, so fetch it again")
     return Layout(list(sheet[:heading_index]), heading.line, headings, without_footer(data))

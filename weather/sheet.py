@@ -57,6 +57,11 @@ class Sheet:
     def without(self, pattern: str) -> "Sheet":
         return self._dropping(pc.match_substring_regex(self.texts, pattern, ignore_case=True))
 
+    def without_comments(self) -> "Sheet":
+        """A spreadsheet's error, such as #N/A or #DIV/0!, is a value that is missing."""
+        is_error = pc.match_substring_regex(self.texts, r"^\s*#(N/A|NV\b|[A-Z/0¡¿]+[!?])")
+        return self._dropping(pc.and_not(pc.match_substring_regex(self.texts, r"^\s*#"), is_error))
+
     def without_repeats_of(self, header: "Sheet") -> "Sheet":
         """Files that were joined end to end keep their headers."""
         return self._dropping(pc.is_in(self.texts, header.texts))

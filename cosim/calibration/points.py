@@ -130,7 +130,7 @@ def read_table(file: str | os.PathLike[str]) -> dict[str, list[float | str]]:
 
 def _every_row(sheet: Sheet, first: int) -> Layout:
     """A case may be all words, so no row is taken for units or for a footer."""
-    heading, data = sheet.row(first), sheet[first + 1 :].without(r"^\s*#")
+    heading, data = sheet.row(first), sheet[first + 1 :].without_comments()
     headings = list(heading.fields)
     while not headings[-1]:
         headings.pop()

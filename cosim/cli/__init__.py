@@ -1,6 +1,5 @@
 """The `heliocosim` command. Each command imports what it needs, so that `--help` is quick."""
 
-import atexit
 import gc
 import io
 import sys
@@ -62,7 +61,6 @@ def _options(
 
 def main() -> NoReturn:
     gc.set_threshold(100_000)  # imports make little garbage, and a tenth of a second of searching
-    atexit.register(gc.freeze)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an ASCII console has no ² or °

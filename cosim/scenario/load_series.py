@@ -57,7 +57,7 @@ def read_series(
 
 def _layout(sheet: Sheet) -> Layout:
     """The row or two above the first with a number in it are the headings; any title is skipped."""
-    sheet = sheet.without(r"^\s*#")
+    sheet = sheet.without_comments()
     head = list(sheet[:MOST_ROWS_ABOVE])
     first = next(
         (i for i in range(len(head) - 1) if is_data(head[i]) and is_data(head[i + 1])), None

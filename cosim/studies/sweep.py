@@ -272,11 +272,18 @@ def _listed(base: Base, cases: Any, context: Case) -> list[Case]:
             str(name): cases[name].astype(object).where(cases[name].notna(), "").tolist()
             for name in cases
         }
-    else:
-        columns = read_table(cases)
+        return _cases_in(columns, base, context)
+    columns = read_table(cases)
+    try:
+        return _cases_in(columns, base, context)
+    except InputError as error:
+        raise InputError(f"{cases}: {error}") from None
+
+
+def _cases_in(columns: dict[str, list[Any]], base: Base, context: Case) -> list[Case]:
     given = {name: [each for each in values if each != ""] for name, values in columns.items()}
     if not any(given.values()):
-        raise InputError("cases: the table is empty; give a row for each case")
+        raise InputError("the table of cases is empty; give a row for each case")
     for name in {"weather", "controller"} & given.keys():
         _contexts(base, **{name: set(given.pop(name))})
     variables = {each.name: each for each in read_variables(base, given, context)}

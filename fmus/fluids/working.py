@@ -16,10 +16,6 @@ class Vapour(NamedTuple):
     enthalpy: Expr
     entropy: Expr
 
-    @property
-    def internal_energy(self) -> Expr:
-        return self.enthalpy - self.pressure / self.density
-
 
 @dataclass(frozen=True)
 class VapourEquation:

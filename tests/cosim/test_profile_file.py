@@ -113,3 +113,10 @@ REFUSED = {
 def test_a_doubtful_file_is_refused_with_the_cause(tmp_path, message):
     with pytest.raises(SettingError, match=f"load.csv.*{message}"):
         read(tmp_path, REFUSED[message])
+
+
+def test_a_spreadsheets_error_does_not_shift_the_rows_after_it(tmp_path):
+    rows = ["load (kW)", *map(str, KILOWATTS[:24])]
+    clean = read(tmp_path, "\n".join(rows), interval="1 h")
+    rows[5] = "#N/A"
+    assert read(tmp_path, "\n".join(rows), interval="1 h").values == pytest.approx(clean.values)

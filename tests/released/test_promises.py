@@ -35,3 +35,26 @@ def test_a_released_result_opens_whole_and_its_scenario_runs_again(file):
     assert saved.keys() <= again.summary.keys()
     assert set(result.series) <= set(again.series)
     assert again.summary["collected_heat_kwh"] == pytest.approx(heat, rel=0.05)
+
+
+@pytest.mark.parametrize("folder", sorted(HERE.glob("*/study")), ids=lambda each: each.parent.name)
+def test_a_released_study_opens_whole(folder):
+    study = cosim.load_study(folder)
+    assert json.loads((folder / "findings.json").read_text()).items() <= study.summary.items()
+    for number, row in study.cases.iterrows():
+        saved = json.loads((folder / f"cases/{number}.json").read_text())
+        assert (saved["case"] | saved["row"]).items() <= row.to_dict().items()
+    assert len(study.cases) == study.summary["cases"] > 0
+
+
+@pytest.mark.parametrize("name", ["result-csv", "result-parquet", "study", "comparison"])
+def test_a_released_folder_has_a_report(name, tmp_path):
+    folders = sorted(HERE.glob(f"*/{name}"))
+    reports = [cosim.write_report(each, tmp_path / "r.html").read_text("utf-8") for each in folders]
+    assert reports and all("<table>" in each for each in reports)
+
+
+def test_a_released_parameter_file_is_read():
+    file = HERE / "format-1/parameters/trough.toml"
+    collector = cosim.load(overrides={"collector.parameters": str(file)}).parts["collector"]
+    assert collector.settings["cleanliness"] == 0.75353

@@ -45,7 +45,7 @@ def records(sheet: Sheet) -> Records | None:
         for line, text in zip(sheet.lines, head, strict=False)
         if (fields := [each.strip() for each in re.split("[,;]", text)])[0].startswith("#")
     }
-    data = sheet[matches.index(size) + 1 :].without(r"^\s*#")
+    data = sheet[matches.index(size) + 1 :].without_comments()
     texts = pc.replace_substring_regex(pc.utf8_trim(data.texts, " \t"), r"\s*[,;]\s*|\s+", ",")
     data = replace(data, texts=texts, delimiter=",")
     if len(data) != int(size[1]):

@@ -81,6 +81,12 @@ def test_a_table_of_cases_may_hold_words_units_and_blanks(tmp_path):
     assert cases["dni_kwh_per_m2"].nunique() == 2
 
 
+def test_a_spreadsheets_error_is_no_comment(tmp_path):
+    (tmp_path / "cases.csv").write_text("collector.length\n# by hand\n20\n#DIV/0!\n30\n")
+    with pytest.raises(cosim.InputError, match=r"cases\.csv: collector\.length: '#DIV/0!' is not"):
+        cosim.sweep(cases=tmp_path / "cases.csv")
+
+
 def test_the_quantiles_of_a_normal_sum(toy):
     study = cosim.risk(
         toy,
