@@ -45,7 +45,10 @@ def test_links_lead_somewhere(name):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[name]):
         page = ((ROOT / name).parent / target).resolve() if target else ROOT / name
         headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8", errors="ignore"))
-        assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
+        assert anchor in [
+            "",
+            *(heading.lower().replace(" ", "-").replace("'", "") for heading in headings),
+        ]
 
 
 def test_the_readmes_yield_is_current():

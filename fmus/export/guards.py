@@ -53,6 +53,17 @@ class Guards:
             each for each in self._needed[node] if self._graph.nodes[each].rank <= rank
         )
 
+    def voiding(self, node: int) -> Guard:
+        """The switches at whose zero a product must be set to zero, since a factor is then junk."""
+        if self._graph.nodes[node].template != _PRODUCT:
+            return ALWAYS
+        skipped = (
+            more & self._needed[each]
+            for each, more in self._uses(node)
+            if self._graph.nodes[each].operands
+        )
+        return ALWAYS.union(*skipped)
+
     def least(self, guard: Guard) -> Guard:
         """Without the conditions that follow from its others."""
         return guard.difference(*(self.implied(each) - {each} for each in guard))

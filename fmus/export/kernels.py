@@ -52,7 +52,7 @@ class _Printer:
         chosen = (
             {} if name == _UNGUARDED else self._chosen(graph.computed(roots, rank, known), rank)
         )
-        roots += frozenset[int]().union(*chosen.values())
+        roots += ALWAYS.union(*chosen.values())
         guards = {node: chosen.get(node, ALWAYS) for node in graph.computed(roots, rank, known)}
         text = {
             node: f"a{node}" if node in guards else self._read(node, known)
@@ -65,19 +65,27 @@ class _Printer:
             stores[node].append(f"    v[{slot}] = {text[node]};")
         lines = [f"static void {name}(double *v) {{", "    (void)v;"]
         for guard, run in groupby(_in_order(graph.nodes, guards), guards.__getitem__):
-            values = {node: graph.nodes[node].in_c(text) for node in run}
+            values = {node: self._value(node, text, guard, name) for node in run}
             if guard:
                 condition = " && ".join(f"{text[each]} != 0" for each in sorted(guard))
                 lines += [f"    double a{node} = 0;" for node in values]
                 lines.append(f"    if ({condition}) {{")
                 lines += [f"        a{node} = {value};" for node, value in values.items()]
-                if guard.isdisjoint(self._guards.switches):  # else an old infinity may meet a zero
+                if guard.isdisjoint(self._guards.switches):  # a part's rest is told by its zeros
                     lines += [f"    {line}" for node in values for line in stores.pop(node, [])]
                 lines.append("    }")
             for node, value in values.items():
                 lines += [] if guard else [f"    const double a{node} = {value};"]
                 lines += stores.pop(node, [])
         return "\n".join([*lines, *(line for each in stores.values() for line in each), "}", ""])
+
+    def _value(self, node: int, text: Mapping[int, str], guard: Guard, kernel: str) -> str:
+        value = self._graph.nodes[node].in_c(text)
+        if kernel == _UNGUARDED:
+            return value
+        switches = self._guards.voiding(node).difference(*map(self._guards.implied, guard))
+        tests = (f"{self._graph.nodes[each].template} == 0" for each in sorted(switches))
+        return f"{' || '.join(tests)} ? 0 : {value}" if switches else value
 
     def _read(self, node: int, known: Mapping[int, int]) -> str:
         if not self._graph.nodes[node].operands:

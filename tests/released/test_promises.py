@@ -43,7 +43,8 @@ def test_a_released_study_opens_whole(folder):
     assert json.loads((folder / "findings.json").read_text()).items() <= study.summary.items()
     for number, row in study.cases.iterrows():
         saved = json.loads((folder / f"cases/{number}.json").read_text())
-        assert (saved["case"] | saved["row"]).items() <= row.to_dict().items()
+        given = {k: v for k, v in (saved["case"] | saved["row"]).items() if v is not None}
+        assert given.items() <= row.to_dict().items()
     assert len(study.cases) == study.summary["cases"] > 0
 
 

@@ -79,7 +79,8 @@ static void restart(const Block *block, const Bounds *bounds, double *v) {
     for (int i = 0; i < block->size; i++) v[block->first_slot + i] = bounds->guess[i];
 }
 
-/* Starts from the last solution if `warm`, and falls back on the guess. False means a fault. */
+/* Starts from the last solution if `warm` and there was one, and falls back on the guess.
+ * False means a fault. */
 static bool solve_block(const Block *block, double *v, bool warm) {
     double *unknowns = v + block->first_slot;
     Bounds bounds;
@@ -93,7 +94,7 @@ static bool solve_block(const Block *block, double *v, bool warm) {
         bounds.guess[i] = clip(given[0], given[1], given[2]);
         unknowns[i] = clip(unknowns[i], given[1], given[2]);
     }
-    bool found = active && warm && iterate(block, &bounds, v);
+    bool found = active && warm && unknowns[block->size] != 0 && iterate(block, &bounds, v);
     if (active && !found) {
         restart(block, &bounds, v);
         found = iterate(block, &bounds, v);

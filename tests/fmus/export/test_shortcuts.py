@@ -6,7 +6,8 @@ import pytest
 import cosim
 import fmus
 from fmus import Input, Output
-from fmus.components import PackedBed, Pipe, Trough
+from fmus.components import OrganicRankineCycle, PackedBed, Pipe, Trough
+from fmus.declaration.component import scalars
 from fmus.maths import all_of, exp, log, minimum, sin, where
 from tests.support.rig import Rig
 
@@ -52,7 +53,8 @@ def test_a_rest_can_be_left_at_any_step():
 def formulas(flow, x, y):
     shared = exp(sin(x)) + log(2 + y**2)
     only_if = where(all_of(x > 0, y > 1), exp(y) * shared, sin(sin(y)))
-    return [flow * shared + only_if, minimum(flow * exp(x) / (x * x + y * y), 5) * (x > 0)]
+    junk = flow * where(y >= 0, log(exp(sin(x)) + 2), 1) ** -1  # infinite if its work is skipped
+    return [flow * shared + only_if + junk, minimum(flow * exp(x) / (x * x + y * y), 5) * (x > 0)]
 
 
 class Branches(fmus.Component):
@@ -70,3 +72,43 @@ def test_what_is_skipped_is_never_missed():
     for flow, x, y in random.choice([0, 0.5, 2], (200, 3)) - [0, 0.7, 0]:
         expected = list(map(float, formulas(flow, x, y)))
         assert list(rig.step(1, flow=flow, x=x, y=y)["results"]) == pytest.approx(expected)
+
+
+def test_an_engine_starts_from_its_guess_and_not_from_what_was_skipped():
+    """From its lower bound, this pocket's temperature has a false root."""
+    rig = Rig(OrganicRankineCycle(working_fluid="R134a", first_scroll="ZR18", second_scroll="ZR18"))
+    inputs = {"inlet_temperature": 298, "air_temperature": 230, "evaporating_set_point": 289}
+    assert not rig.step(1, inlet_mass_flow=1, flow_set_point=1, **inputs)["unsolved"]
+
+
+def random_inputs(part, random):
+    """Each that may be zero often is."""
+    for name, each in scalars(part, Input).items():
+        if each.type != "Real":
+            yield name, random.integers(max(each.min, 0), min(each.max, 3) + 1)
+        elif each.is_temperature:
+            yield name, np.clip(each.default + random.uniform(-40, 160), each.min, each.max)
+        else:
+            size = (
+                each.default or min(each.max, 1 if each.unit == "kg/s" else 900)
+            ) * random.random()
+            yield name, np.clip(1.5 * size * (random.random() > 0.3), each.min, each.max)
+
+
+@pytest.mark.parametrize("cls", [OrganicRankineCycle, Trough, PackedBed])
+def test_skipping_changes_no_output(cls, monkeypatch):
+    part, random = cls(), np.random.default_rng(0)
+    skipping = Rig(part)
+    monkeypatch.setattr("fmus.export.guards.Guards._uses", every_use)
+    whole = Rig(type("Whole", (cls,), {})())
+    names = list(scalars(part, Output))
+    for _ in range(400):
+        inputs = dict(random_inputs(part, random))
+        ours, theirs = (rig.step(60, **inputs) for rig in (skipping, whole))
+        assert [ours[n] for n in names] == pytest.approx(
+            [theirs[n] for n in names], rel=1e-5, abs=1e-5
+        )
+
+
+def every_use(guards, node):
+    return ((each, frozenset()) for each in guards._graph.nodes[node].operands)
