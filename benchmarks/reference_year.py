@@ -36,6 +36,7 @@ def main() -> int:
             sam.append(sam_year(weather))
             runs["minute"].append(run("--step", "60"))
             runs["one thread"].append(run("--step", "60", OMP_NUM_THREADS="1"))
+            runs["series"].append(run("--step", "60", "--set", "simulation.record_interval=300"))
             runs["warm"].append(run())
             runs["saving"].append(run("--out", f"{scratch}/{round_}"))
             runs["decade"].append(run("--days", "3650"))
@@ -56,6 +57,7 @@ def main() -> int:
             ("SAM, hourly year (s)", median(sam), None),
             ("Stepping a year at 60 s (s)", stepping("minute"), median(sam) / 10),
             ("The same on one thread (s)", stepping("one thread"), None),
+            ("The same, keeping a series (s)", stepping("series"), median(sam) / 10),
             ("Stepping a year at 300 s (s)", stepping("warm"), median(sam) / 10),
             ("Stepping ten years, over one", stepping("decade") / stepping("warm"), 11),
             ("Warm command (s)", seconds("warm"), median(sam) / 5),

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Mapping
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -116,7 +115,8 @@ class Recorder:
         if self._stride > 1:
             if not np.array_equal(firsts, day_firsts):
                 sums = _integrals(rows, sizes, firsts)
-            self._rows[places] = np.where(self._is_averaged, self._rows[places] + sums, rows[lasts])
+            sums[0] += self._rows[places[0]]  # an earlier commit may have begun this row
+            self._rows[places[0] : places[-1] + 1] = np.where(self._is_averaged, sums, rows[lasts])
         self.steps += len(rows)
 
     def _unfinished_row(self) -> tuple[Array, ...]:
@@ -139,11 +139,13 @@ class Recorder:
 
 
 def _integrals(rows: Array, sizes: Array, firsts: Indices) -> Array:
-    """Over each run of steps. For long runs, einsum is ten times as fast as reduceat."""
-    if len(rows) < 8 * len(firsts):
-        return np.add.reduceat(rows * sizes[:, None], firsts)
-    runs = pairwise([*firsts.tolist(), len(rows)])
-    return np.array([np.einsum("i,ij->j", sizes[a:b], rows[a:b]) for a, b in runs])
+    """Over each run of steps. Those of one length go together, ten times as fast as reduceat."""
+    sums = []
+    for length, first, last in zip(*_runs(np.diff(firsts, append=len(rows))), strict=True):
+        span, shape = slice(firsts[first], firsts[last] + length), (last + 1 - first, length)
+        runs = rows[span].reshape(*shape, -1)
+        sums.append(np.einsum("ri,rij->rj", sizes[span].reshape(shape), runs))
+    return np.concatenate(sums)
 
 
 def _runs(labels: Indices) -> tuple[Indices, Indices, Indices]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from cosim.errors import InputError
 from cosim.publishing import REPORT, check_free, publishing
+from cosim.results.series_file import read_series, write_series
 
 FORMAT_VERSION = 1
 
@@ -122,10 +123,7 @@ class Result:
             raise InputError(f"'{format}' is no format for the series; choose parquet or csv")
         with publishing(Path(folder), _FILES, overwrite) as staging:
             file = staging / _SERIES[format]
-            if format == "csv":
-                _write_csv(self.series, file)
-            else:
-                self.series.to_parquet(file, use_dictionary=False)
+            write_series(self.series, file)
             words = self.series.select_dtypes("category").items()
             about = {
                 "file": file.name,
@@ -167,7 +165,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             transitions = [list(row.values()) for row in json.loads(file.read_bytes())]
         file = file.with_name(about["file"])
         _verify(file, about["sha256"])
-        series = _read_csv(file) if file.suffix == ".csv" else pd.read_parquet(file)
+        series = read_series(file)
         for name, options in about["categories"].items():  # a file knows only those that occur
             series[name] = pd.Categorical(series[name].astype(str), options)
     except InputError:
@@ -186,32 +184,6 @@ def _verify(file: Path, checksum: str) -> None:
 
 def _by_time(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(time=pd.to_datetime(table["time"], format="ISO8601")).set_index("time")
-
-
-def _write_csv(series: pd.DataFrame, file: Path) -> None:
-    """pyarrow writes a year ten times faster than pandas, with every digit that matters."""
-    import pyarrow
-    import pyarrow.csv
-
-    table = pyarrow.Table.from_pandas(series, preserve_index=False)
-    whole_seconds = not series.index.microsecond.any()
-    times = [
-        time.isoformat(timespec="seconds" if whole_seconds else "milliseconds")
-        for time in series.index
-    ]
-    pyarrow.csv.write_csv(table.add_column(0, "time", pyarrow.array(times, "string")), str(file))
-
-
-def _read_csv(file: Path) -> pd.DataFrame:
-    """pyarrow's parser is exact to the last digit; that of pandas 2 is not."""
-    import pyarrow.csv
-
-    options = pyarrow.csv.ConvertOptions(
-        column_types={"time": "string"}, null_values=[], true_values=[], false_values=[]
-    )
-    series = pyarrow.csv.read_csv(str(file), convert_options=options).to_pandas().set_index("time")
-    series.index = pd.to_datetime(series.index, format="ISO8601").as_unit("ms")
-    return series.astype(dict.fromkeys(series.select_dtypes("number"), float))
 
 
 def _checksum(file: Path) -> str:

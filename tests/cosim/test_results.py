@@ -14,7 +14,9 @@ def result():
 
 
 @pytest.mark.parametrize("format", ["parquet", "csv"])
-def test_a_saved_result_comes_back_exactly(result, tmp_path, format):
+@pytest.mark.parametrize("values_at_once", [10**4, 10**7])
+def test_a_saved_result_comes_back_exactly(result, tmp_path, monkeypatch, format, values_at_once):
+    monkeypatch.setattr("cosim.results.series_file._VALUES_AT_ONCE", values_at_once)
     result.save(tmp_path / "deep" / "out", format=format)
     loaded = cosim.load_result(tmp_path / "deep" / "out")
     assert loaded.summary == result.summary

@@ -1,0 +1,60 @@
+"""A result's series as a Parquet or CSV file, by the file's suffix."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+_VALUES_AT_ONCE = 2_000_000  # writing copies what it is given
+
+
+def write_series(series: pd.DataFrame, file: Path) -> None:
+    (_write_csv if file.suffix == ".csv" else _write_parquet)(series, file)
+
+
+def read_series(file: Path) -> pd.DataFrame:
+    return _read_csv(file) if file.suffix == ".csv" else pd.read_parquet(file)
+
+
+def _pieces(series: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """At least one, so that an empty series keeps its headings."""
+    rows = max(_VALUES_AT_ONCE // len(series.columns), 1)
+    return (series.iloc[first : first + rows] for first in range(0, len(series) or 1, rows))
+
+
+def _write_parquet(series: pd.DataFrame, file: Path) -> None:
+    import pyarrow
+    import pyarrow.parquet
+
+    schema = pyarrow.Schema.from_pandas(series.iloc[:1])
+    with pyarrow.parquet.ParquetWriter(str(file), schema, use_dictionary=False) as writer:
+        for piece in _pieces(series):
+            writer.write_table(pyarrow.Table.from_pandas(piece, schema))
+
+
+def _write_csv(series: pd.DataFrame, file: Path) -> None:
+    """pyarrow writes a year ten times faster than pandas, with every digit that matters."""
+    import pyarrow
+    import pyarrow.csv
+
+    precision = "milliseconds" if series.index.microsecond.any() else "seconds"
+    with file.open("wb") as stream:
+        for number, piece in enumerate(_pieces(series)):
+            times = [time.isoformat(timespec=precision) for time in piece.index]
+            table = pyarrow.Table.from_pandas(piece, preserve_index=False)
+            table = table.add_column(0, "time", pyarrow.array(times, "string"))
+            pyarrow.csv.write_csv(
+                table, stream, pyarrow.csv.WriteOptions(include_header=not number)
+            )
+
+
+def _read_csv(file: Path) -> pd.DataFrame:
+    """pyarrow's parser is exact to the last digit; that of pandas 2 is not."""
+    import pyarrow.csv
+
+    options = pyarrow.csv.ConvertOptions(
+        column_types={"time": "string"}, null_values=[], true_values=[], false_values=[]
+    )
+    series = pyarrow.csv.read_csv(str(file), convert_options=options).to_pandas().set_index("time")
+    series.index = pd.to_datetime(series.index, format="ISO8601").as_unit("ms")
+    return series.astype(dict.fromkeys(series.select_dtypes("number"), float))
