@@ -19,7 +19,7 @@
 
 typedef enum { GAUSS_SEIDEL, JACOBI, ITERATIVE } Method;
 
-enum { MOST_SWEEPS = 40 };
+enum { MOST_SWEEPS = 40, CACHE_LINE = 64 };
 
 /* A real signal that some part reads before its source has stepped. */
 typedef struct {
@@ -166,6 +166,11 @@ EXPORT int heliocosim_exchange(const Plan *plan, size_t index, int with_inputs) 
            get_outputs(part, plan->signals, plan->scratch);
 }
 
+/* Another core last had the rows and the weather. They can come over while the parts step. */
+INLINE void prefetch(const double *values, size_t count) {
+    for (size_t i = 0; i < count; i += CACHE_LINE / sizeof *values) __builtin_prefetch(values + i);
+}
+
 /* Steps from times[0] to times[steps], reading a row of `weather` and writing one of `rows` for
  * each step. Returns the steps completed; if that is fewer, `failed_part` says who stopped it. */
 EXPORT size_t heliocosim_advance(Plan *plan, size_t steps, const double *times, const double *weather,
@@ -175,6 +180,8 @@ EXPORT size_t heliocosim_advance(Plan *plan, size_t steps, const double *times, 
         const double time = times[step], size = times[step + 1] - time, *row = plan->signals;
         memcpy(plan->signals, weather, own * sizeof *weather);
         memcpy(plan->signals + plan->row_size, weather + own, extra * sizeof *weather);
+        prefetch(rows + step * plan->row_size, plan->row_size);
+        if (step + 1 < steps) prefetch(weather + own + extra, own + extra);
         if (plan->step_tolerance > 0) {
             if (!subdivide(plan, time, size)) return step;
             row = plan->saved + 2 * plan->row_size;
