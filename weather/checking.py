@@ -7,14 +7,15 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from weather import clock
-from weather.errors import WeatherError, located
+from heliotables.errors import located
+from heliotables.stamps import Stamps
+from heliotables.timeline import Timeline, duration, lay_out, offsets_in
+from weather.clock import LEADS, check_clock, choose_labels, lateness
+from weather.errors import WeatherError
 from weather.quality import Inspection, in_si, with_units
 from weather.records import MOST_ROWS, Column, Labels, Records
-from weather.stamps import Stamps
 from weather.sun import DAY, Array, Site, SunPath, site_at
 from weather.table import Weather
-from weather.timeline import Timeline, duration, lay_out, offsets_in
 
 SITE_KEYS = ("latitude", "longitude", "altitude", "utc_offset")
 
@@ -37,8 +38,8 @@ class Options:
 def checked(records: Records, options: Options, source: str, checksum: str) -> Weather:
     repairs: list[str] = []
     notices: list[str] = []
-    if options.labels not in (None, *clock.LEADS):
-        raise WeatherError(f"labels {options.labels!r:.30} is none of {', '.join(clock.LEADS)}")
+    if options.labels not in (None, *LEADS):
+        raise WeatherError(f"labels {options.labels!r:.30} is none of {', '.join(LEADS)}")
     stamps = _zoned(records, options)
     site = _site(records, options, stamps, repairs)
     timeline = lay_out(stamps, records.lines, site.utc_offset, MOST_ROWS)
@@ -50,11 +51,11 @@ def checked(records: Records, options: Options, source: str, checksum: str) -> W
     first = timeline.first + records.shift + (options.clock_shift or 0)
     times = first + interval * np.arange(len(timeline))
     sun = SunPath(site, calendar, times[0], times[-1])
-    late = clock.lateness(_daylight(columns, timeline), times, sun)
+    late = lateness(_daylight(columns, timeline), times, sun)
     labels = options.labels or records.labels
-    labels = labels or clock.choose_labels(late, first, interval, notices)
-    to_middle = (0.5 - clock.LEADS[labels]) * interval
-    clock.check(late + to_middle, options.clock_shift, notices)
+    labels = labels or choose_labels(late, first, interval, notices)
+    to_middle = (0.5 - LEADS[labels]) * interval
+    check_clock(late + to_middle, options.clock_shift, notices)
 
     inspection = Inspection(columns, timeline, site, sun(times + to_middle)[0], repairs)
     values = inspection.columns()

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from heliotables.timeline import duration
 from weather.errors import WeatherError
 from weather.records import Labels
 from weather.sun import DAY, Array, SunPath
-from weather.timeline import duration
 
 LEADS: dict[Labels, float] = {"start": 0.0, "middle": 0.5, "end": 1.0}
 """Intervals by which a row's stamp comes after its start."""
@@ -59,7 +59,7 @@ def choose_labels(late: Array, first: float, interval: float, notices: list[str]
     return best
 
 
-def check(late: Array, shift: float | None, notices: list[str]) -> None:
+def check_clock(late: Array, shift: float | None, notices: list[str]) -> None:
     """`shift` is the user's, who is then trusted with a warning."""
     usual = typical(late)
     known = late[np.isfinite(late)]

@@ -10,9 +10,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from weather.errors import WeatherError, naming
+from heliotables.errors import naming
+from heliotables.text import read_at_most
+from weather.errors import WeatherError
 from weather.table import Weather
-from weather.text import read_at_most
 
 Frame: TypeAlias = pd.DataFrame | tuple[pd.DataFrame, Mapping[str, Any]]
 
@@ -55,7 +56,7 @@ def read_weather(
 
     frame, about = source if isinstance(source, tuple) and len(source) == 2 else (source, {})
     try:
-        with naming(FRAME):
+        with naming(FRAME, WeatherError):
             records = frame_records(frame, about)
             checksum = hashlib.sha256(pd.util.hash_pandas_object(frame).to_numpy()).hexdigest()
             return checked(records, Options(**options), FRAME, checksum)  # type: ignore[arg-type]
@@ -86,7 +87,7 @@ def weather_from_bytes(content: bytes, source: str, options: Mapping[str, Any]) 
     from weather.checking import Options, checked
     from weather.formats import read_records
 
-    with naming(source):
+    with naming(source, WeatherError):
         checksum = hashlib.sha256(content).hexdigest()
         records = read_records(content)
         pyarrow.default_memory_pool().release_unused()  # it would keep several times the file

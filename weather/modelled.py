@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from weather.calendar import Calendar
+from heliotables.calendar import Calendar
 from weather.errors import WeatherError
 from weather.sun import DAY, Array, Site, SunPath
 from weather.table import Weather

@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from heliotables.errors import TableError
+from heliotables.gaps import filled
+from heliotables.timeline import Timeline
 from weather.errors import WeatherError
-from weather.gaps import filled
 from weather.quantities import LIGHT, QUANTITIES, ZERO_CELSIUS, Unit, unit_named
 from weather.records import Column
 from weather.sun import DAY, Array, Site
 from weather.sunshine import SOLAR_LIMIT
-from weather.timeline import Timeline
 
 DEFAULT_WIND_SPEED, DEFAULT_HUMIDITY = 2.0, 0.5
 
@@ -175,7 +176,7 @@ class Inspection:
     def _seldom_used(self, signals: tuple[str, ...], read: Callable[[], Array]) -> Array:
         try:
             return read()
-        except WeatherError as error:
+        except TableError as error:
             self.defects |= dict.fromkeys(signals, str(error))
             return np.zeros(len(self.timeline))
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
+from heliotables.sheet import Lines
+from heliotables.stamps import Stamps
 from weather.quantities import Unit
-from weather.sheet import Lines
-from weather.stamps import Stamps
 from weather.sun import Array
 
 Labels: TypeAlias = Literal["start", "middle", "end"]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from weather.calendar import Calendar
+from heliotables.calendar import Calendar
 from weather.errors import WeatherError
 
 Array: TypeAlias = NDArray[np.float64]

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from weather.calendar import Calendar
+from heliotables.calendar import Calendar
 from weather.errors import WeatherError
 from weather.sun import DAY, Array, Site, SunPath, incidence_cosine
 from weather.sunshine import Sunshine
@@ -64,19 +64,19 @@ class Weather:
         if has_leap_days is None:
             has_leap_days = self.period != 365 * DAY or origin.day_of_year != 1
         self._calendar = Calendar(np.datetime64(origin, "D"), has_leap_days)
-        self._reading_lead = interval / 2 if readings_at == "middle" else 0.0
-        self._edges = shift + interval * np.arange(len(columns["dni"]) + 1.0)
-        self._readings = {
+        self.reading_lead = interval / 2 if readings_at == "middle" else 0.0
+        self.edges = shift + interval * np.arange(len(columns["dni"]) + 1.0)
+        self.readings = {
             name: np.concatenate([values[-1:] if repeats else values[:1], values])
             for name, values in columns.items()
             if name not in ("dni", "dhi")
         }
-        self._sun = SunPath(site, self._calendar, shift, shift + self.period)
-        self._sunshine = Sunshine(
-            self._edges, np.array([columns["dni"], columns["dhi"]]), self._sun
+        self.sun_path = SunPath(site, self._calendar, shift, shift + self.period)
+        self.sunshine = Sunshine(
+            self.edges, np.array([columns["dni"], columns["dhi"]]), self.sun_path
         )
 
-        dropped = self._sunshine.dropped_shares[0]
+        dropped = self.sunshine.dropped_shares[0]
         dark = f"{dropped:.2%} of the beam falls while the sun is down"
         if dropped > _MOST_BEAM_IN_THE_DARK:
             raise WeatherError(f"{dark}; check the site's latitude, longitude and time zone")
@@ -87,7 +87,7 @@ class Weather:
     def start(self) -> float:
         """When a run begins by default: at a midnight if it repeats, else with the data."""
         grain = DAY if self.repeats else self.interval
-        return float(np.floor(self._edges[0] / grain + 0.5) * grain)
+        return float(np.floor(self.edges[0] / grain + 0.5) * grain)
 
     @property
     def span(self) -> str:
@@ -102,9 +102,9 @@ class Weather:
         daylight, and the others for the middle of the step.
         """
         edges = np.asarray(edges, dtype=float)
-        (dni, dhi), sun_times = self._sunshine.over(edges)
-        zenith, azimuth = self._sun(self._wrap(sun_times))
-        return self._readings_at((edges[:-1] + edges[1:]) / 2) | {
+        (dni, dhi), sun_times = self.sunshine.over(edges)
+        zenith, azimuth = self.sun_path(_wrapped(self, sun_times))
+        return readings_at(self, (edges[:-1] + edges[1:]) / 2) | {
             "dni": dni,
             "dhi": dhi,
             "ghi": dhi + dni * np.maximum(np.cos(zenith), 0),
@@ -155,11 +155,13 @@ class Weather:
     def __str__(self) -> str:
         return f"{self.site.name} ({self.format}, SHA-256 {self.checksum[:12]})"
 
-    def _readings_at(self, times: Array) -> dict[str, Array]:
-        times = (
-            self._wrap(times + self._reading_lead) if self.repeats else times + self._reading_lead
-        )
-        return {name: np.interp(times, self._edges, each) for name, each in self._readings.items()}
 
-    def _wrap(self, times: Array) -> Array:
-        return self._edges[0] + (times - self._edges[0]) % self.period
+def readings_at(weather: Weather, times: Array) -> dict[str, Array]:
+    """The signals that are readings at an instant, and not means, between their rows."""
+    times = times + weather.reading_lead
+    times = _wrapped(weather, times) if weather.repeats else times
+    return {name: np.interp(times, weather.edges, each) for name, each in weather.readings.items()}
+
+
+def _wrapped(weather: Weather, times: Array) -> Array:
+    return weather.edges[0] + (times - weather.edges[0]) % weather.period

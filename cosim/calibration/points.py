@@ -3,9 +3,8 @@
 import csv
 import io
 import os
-import re
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,14 +12,10 @@ import numpy as np
 
 from cosim.errors import InputError
 from fmus.errors import suggest
-from weather import WeatherError
-from weather.errors import naming
-from weather.layout import MOST_ROWS_ABOVE, Layout, layout_under
-from weather.sheet import Lines, Sheet, number, read_sheet
-from weather.sun import Array
-from weather.text import read_at_most
-
-LARGEST_FILE, MOST_POINTS = 20_000_000, 20_000
+from heliotables.arrays import Array
+from heliotables.columns import Columns, column_key, read_columns
+from heliotables.errors import naming
+from heliotables.sheet import number
 
 _MISSING_CODES = (-999, -9999, 9999, 99999)
 
@@ -35,28 +30,10 @@ class Field(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Points:
-    """Columns go by their headings in lower case, with _ between words."""
+class Points(Columns):
+    """Measured points, from the file `source`."""
 
     source: str
-    headings: list[str]
-    lines: Lines
-    texts: dict[str, np.typing.NDArray[np.str_]]
-    numbers: dict[str, Array]
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.texts
-
-    def take(self, rows: np.typing.NDArray[np.bool_]) -> "Points":
-        return replace(
-            self,
-            lines=self.lines[rows],
-            texts={name: each[rows] for name, each in self.texts.items()},
-            numbers={name: each[rows] for name, each in self.numbers.items()},
-        )
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.source}, line {self.lines[row]}: {problem}")
@@ -112,64 +89,6 @@ def inert(text: str) -> str:
 
 def read_points(file: str | os.PathLike[str], known: Collection[str]) -> Points:
     """The headings are the first row that has one of the `known` ones."""
-    return _read(file, lambda heading: _key(heading) in known, ", ".join(known), layout_under)
-
-
-def read_table(file: str | os.PathLike[str]) -> dict[str, list[float | str]]:
-    """Columns of numbers and words, under headings like collector.length."""
-    is_setting = re.compile(r"[A-Za-z]\w*\.[A-Za-z][\w.+]*|weather|controller").fullmatch
-    table = _read(file, is_setting, "like collector.length", _every_row)
-    columns = zip(table.headings, table.texts.values(), table.numbers.values(), strict=True)
-    return {
-        heading: [
-            text if np.isnan(value) else float(value) for text, value in zip(*cells, strict=True)
-        ]
-        for heading, *cells in columns
-    }
-
-
-def _every_row(sheet: Sheet, first: int) -> Layout:
-    """A case may be all words, so no row is taken for units or for a footer."""
-    heading, data = sheet.row(first), sheet[first + 1 :].without_comments()
-    headings = list(heading.fields)
-    while not headings[-1]:
-        headings.pop()
-    if not len(data):
-        raise WeatherError("there is nothing under the headings; give a row for each case")
-    return Layout([], heading.line, headings, data)
-
-
-def _read(
-    file: str | os.PathLike[str],
-    is_heading: Callable[[str], object],
-    wanted: str,
-    lay_out: Callable[[Sheet, int], Layout],
-) -> Points:
     with naming(file, InputError):
-        try:
-            content = read_at_most(Path(file), LARGEST_FILE)
-        except ValueError as error:
-            raise WeatherError(f"{error}; give a CSV file") from None
-        sheet = read_sheet(content, MOST_POINTS)
-        rows = enumerate(sheet[:MOST_ROWS_ABOVE])
-        first = next((i for i, row in rows if any(map(is_heading, row.fields))), None)
-        if first is None:
-            raise WeatherError(f"no row has the headings; name the columns {wanted}")
-        layout = lay_out(sheet, first)
-        headings = [*sheet.row(first).fields, *[""] * len(layout.headings)][: len(layout.headings)]
-        names = [_key(heading) or str(place) for place, heading in enumerate(headings)]
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise WeatherError(f"line {layout.line}: two columns are {twice[0]!r:.40}; rename one")
-        cells = layout.data.columns(range(len(names)), len(names))
-        return Points(
-            str(file),
-            [heading or name for heading, name in zip(headings, names, strict=True)],
-            layout.data.lines,
-            {name: np.array(cells[i].to_pylist(), dtype=object) for i, name in enumerate(names)},
-            {name: layout.data.numbers(cells[i]) for i, name in enumerate(names)},
-        )
-
-
-def _key(heading: str) -> str:
-    spaced = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", " ", heading[:200]).lower().replace("/", " per ")
-    return "_".join(re.findall(r"[^\W_]+", spaced.replace("²", "2").replace("³", "3")))
+        table = read_columns(Path(file), lambda each: column_key(each) in known, ", ".join(known))
+    return Points(**vars(table), source=str(file))

@@ -27,7 +27,7 @@ MOST_INTERVALS = 110_000
 
 
 def _checked(weather: Any) -> Weather:
-    if weather and len(weather._edges) > MOST_INTERVALS:
+    if weather and len(weather.edges) > MOST_INTERVALS:
         raise SettingError(
             f"over {MOST_INTERVALS:,} rows cannot go into an FMU; use hourly weather"
         )
@@ -65,21 +65,21 @@ class SiteWeather(Component):
         """Times count from the start of the weather's first interval, within one period."""
         weather = self.weather
         first, self._interval = (
-            float(weather._edges[0]),
-            float(weather._edges[1] - weather._edges[0]),
+            float(weather.edges[0]),
+            float(weather.edges[1] - weather.edges[0]),
         )
         size = where(self.step_size > 0, self.step_size, self.first_step)
         start = self._wrapped(self.time + self.ahead * self.step_size - first)[0]
 
-        lit, moment, beam, diffuse = self._sunshine(start, start + size)
+        lit, moment, beam, diffuse = self.sunshine(start, start + size)
         middle = start + size / 2
         sun_time = where(lit > 1e-3, clip(moment / lit, start, start + size), middle)
         self.sun_zenith, self.sun_azimuth = self._sun(first + self._wrapped(sun_time)[0])
         self.dni, self.dhi = (where(lit > 1e-6, maximum(e, 0) / size, 0) for e in (beam, diffuse))
         self.ghi = self.dhi + self.dni * maximum(cos(self.sun_zenith), 0)
-        read_at = middle + weather._reading_lead
+        read_at = middle + weather.reading_lead
         position = (self._wrapped(read_at)[0] if weather.repeats else read_at) / self._interval
-        for name, values in weather._readings.items():
+        for name, values in weather.readings.items():
             setattr(
                 self,
                 name,
@@ -98,7 +98,7 @@ class SiteWeather(Component):
 
     def _sunshine(self, start: Expr, end: Expr) -> list[Expr]:
         """Over a span: its daylight, that daylight's moment in time, and the two energies."""
-        lines, first = self.weather._sunshine, self.weather._edges[0]
+        lines, first = self.weather.sunshine, self.weather.edges[0]
         dawns, dusks = lines.dawn - first, lines.dusk - first
         lengths = dusks - dawns
         wholes = [lengths, lengths * (dawns + dusks) / 2, *(lines.level * lengths)]
@@ -120,7 +120,7 @@ class SiteWeather(Component):
         return [after - before for before, after in zip(so_far(start), so_far(end), strict=True)]
 
     def _sun(self, time: Expr) -> tuple[Expr, Expr]:
-        path = self.weather._sun
+        path = self.weather.sun_path
         position = (time - float(path.nodes[0])) / float(path.nodes[1] - path.nodes[0])
         to_pole = self._between(path.declination_sine.tolist(), position)
         hour_angle = self._between(path.hour_angle_lead.tolist(), position) + 2 * pi / DAY * time

@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 
 from fmus import SettingError
-from weather.text import read_at_most
+from heliotables.text import read_at_most
 
 LARGEST_FILE, LARGEST_CONTENT, MOST_MEMBERS = 1_000_000_000, 4_000_000_000, 100_000
 LARGEST_XML = 200_000_000

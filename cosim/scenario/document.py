@@ -13,7 +13,7 @@ from cosim.errors import InputError
 from cosim.foreign.ssp import read_ssp
 from fmus import Parameter, SettingError
 from fmus.errors import suggest
-from weather.text import decode, read_at_most
+from heliotables.text import decode, read_at_most
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 1_000_000

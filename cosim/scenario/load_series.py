@@ -9,14 +9,14 @@ import numpy as np
 from fmus.declaration.profiles import MOST_VALUES
 from fmus.errors import suggest
 from fmus.units import to_si
-from weather import WeatherError
-from weather.calendar import Calendar
-from weather.gaps import filled
-from weather.layout import MOST_ROWS_ABOVE, Layout, is_data, layout_under
-from weather.sheet import Lines, Sheet, read_sheet
-from weather.stamps import Stamps, stamps_of
-from weather.sun import DAY, Array
-from weather.timeline import Timeline, lay_out
+from heliotables.arrays import DAY, Array
+from heliotables.calendar import Calendar
+from heliotables.errors import TableError
+from heliotables.gaps import filled
+from heliotables.layout import MOST_ROWS_ABOVE, Layout, is_data, layout_under
+from heliotables.sheet import Lines, Sheet, read_sheet
+from heliotables.stamps import Stamps, stamps_of
+from heliotables.timeline import Timeline, lay_out
 
 _UNITS = {"w": 1.0, "kw": 1e3, "mw": 1e6, "wh": 3600.0, "kwh": 3.6e6, "mwh": 3.6e9}
 _CLOCK_HEADING = re.compile(
@@ -39,13 +39,13 @@ def read_series(
     written, lines = numbers[column], layout.data.lines
     timeline = _timeline(stamps or _counted(len(lines), options.get("interval")), lines, options)
     if unit not in _UNITS:
-        raise WeatherError(
+        raise TableError(
             f"the unit of {layout.headings[column]!r:.40} is unknown; end its heading in (W), (kW) "
             'or (kWh), or write { file = "…", unit = "kW" }'
         )
     is_code = np.isin(written, _MISSING_CODES)
     if (negative := np.flatnonzero((written < 0) & ~is_code)).size:
-        raise WeatherError(
+        raise TableError(
             f"line {lines[negative[0]]}: the load {written[negative[0]]:g} is negative; "
             "give the demand alone"
         )
@@ -63,7 +63,7 @@ def _layout(sheet: Sheet) -> Layout:
         (i for i in range(len(head) - 1) if is_data(head[i]) and is_data(head[i + 1])), None
     )
     if first is None:
-        raise WeatherError("there are no rows of numbers; give a CSV file with a column of powers")
+        raise TableError("there are no rows of numbers; give a CSV file with a column of powers")
     if not first:
         width = max(i for i, field in enumerate(head[0].fields) if field) + 1
         return Layout([], 0, [""] * width, sheet)
@@ -79,7 +79,7 @@ def _value_column(layout: Layout, wanted: object) -> int:
         if str(wanted).lower() not in names:
             names = [re.sub(r"\s*[(\[].*", "", name) for name in names]
         if names.count(str(wanted).lower()) != 1:
-            raise WeatherError(f"no single column is '{wanted}'; {suggest(str(wanted), headings)}")
+            raise TableError(f"no single column is '{wanted}'; {suggest(str(wanted), headings)}")
         return names.index(str(wanted).lower())
     others = [i for i in range(len(headings)) if i not in clock]
     named = [i for i in others if not _CLOCK_HEADING.match(headings[i].lower().replace("_", " "))]
@@ -87,7 +87,7 @@ def _value_column(layout: Layout, wanted: object) -> int:
         if len(candidates) == 1:
             return candidates[0]
     listed = ", ".join(repr(headings[i]) for i in others[:8]) or "its columns"
-    raise WeatherError(f'which of {listed} is the load? Write {{ file = "…", column = "…" }}')
+    raise TableError(f'which of {listed} is the load? Write {{ file = "…", column = "…" }}')
 
 
 def _unit_in(heading: str) -> str:
@@ -100,7 +100,7 @@ def _counted(rows: int, given: object) -> Stamps:
     """48 rows could be two days of hours or one of half hours, so few counts can be trusted."""
     interval = _INTERVAL_BY_ROWS.get(rows) if given is None else to_si(given, "s")
     if not interval or interval < 1 or rows * interval % DAY:
-        raise WeatherError(
+        raise TableError(
             f"its {rows} rows have no times; add a column of dates and times, or write "
             '{ file = "…", interval = "15 min" } so that they make whole days'
         )
@@ -114,7 +114,7 @@ def _timeline(stamps: Stamps, lines: Lines, options: Mapping[str, Any]) -> Timel
     if "utc_offset" in options:
         standard = to_si(options["utc_offset"], "1")
     elif stamps.offsets is not None and not stamps.offsets.any():
-        raise WeatherError(
+        raise TableError(
             'its times are UTC; give the site\'s zone, as { file = "…", utc_offset = 2 }'
         )
     return lay_out(stamps, lines, standard, MOST_VALUES)
@@ -125,9 +125,7 @@ def _in_a_common_year(watts: Array, timeline: Timeline) -> tuple[Array, float, f
     interval, first = timeline.interval, timeline.first
     days = len(watts) * interval / DAY
     if days % 1:
-        raise WeatherError(
-            f"line {timeline.lines[-1]}: that makes {days:.4g} days; give whole days"
-        )
+        raise TableError(f"line {timeline.lines[-1]}: that makes {days:.4g} days; give whole days")
     ends_are_labelled = first % DAY == interval % DAY and interval < DAY
     start = first - (interval if ends_are_labelled else first % interval)
     dates = timeline.calendar.dates(start + interval * np.arange(len(watts)))

@@ -9,7 +9,7 @@ from cosim.errors import InputError
 from cosim.scenario.document import LARGEST_FILE, parse_toml
 from cosim.scenario.toml_text import toml_text
 from fmus import Component, SettingError
-from weather.text import decode, read_at_most
+from heliotables.text import decode, read_at_most
 
 FORMAT_VERSION = 1
 

@@ -34,7 +34,7 @@ from fmus import Component, Parameter, Series, SettingError, components
 from fmus.declaration.component import declared
 from fmus.declaration.variables import Setting
 from fmus.errors import blame, suggest
-from weather.text import read_at_most
+from heliotables.text import read_at_most
 
 PART_TYPES: dict[str, type[Component]] = {
     "trough": components.Trough,

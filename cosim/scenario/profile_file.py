@@ -9,8 +9,8 @@ from typing import Any
 from fmus import SettingError
 from fmus.declaration.profiles import Profile
 from fmus.errors import suggest
-from weather.errors import located, naming
-from weather.text import read_at_most
+from heliotables.errors import located, naming
+from heliotables.text import read_at_most
 
 LARGEST_FILE = 60_000_000
 

@@ -17,8 +17,8 @@ from cosim.errors import InputError
 from cosim.scenario.document import Document
 from fmus import Parameter
 from fmus.cache import cached_folder, digest, source_digest
+from heliotables.errors import naming
 from weather import Site, Weather, WeatherError, average_day, average_year, clear_sky_year
-from weather.errors import naming
 from weather.files import FRAME, SHIPPED_YEARS, read_bytes, read_weather, weather_from_bytes
 from weather.sun import DAY, site_at
 from weather.table import SIGNAL_UNITS
@@ -169,7 +169,7 @@ def _from_pvgis(options: Mapping[str, Any]) -> bytes:
     def fetch() -> bytes:
         from weather.formats.pvgis import download
 
-        with naming(PVGIS):
+        with naming(PVGIS, WeatherError):
             return download(*place)
 
     return _cached("pvgis", digest(place), fetch)

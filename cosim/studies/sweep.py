@@ -3,13 +3,14 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from cosim.calibration.points import read_table
 from cosim.errors import InputError
 from cosim.scenario.document import Source
 from cosim.studies.cases import Base, Case
@@ -17,6 +18,8 @@ from cosim.studies.study import Running, Study, check_size, column, opened
 from cosim.studies.variables import Variable, read_variables
 from fmus.errors import suggest
 from fmus.units import ZERO_CELSIUS
+from heliotables.columns import read_columns
+from heliotables.errors import naming
 from weather.sun import DAY
 
 METHODS = ("grid", "latin", "one-at-a-time", "sobol")
@@ -273,11 +276,25 @@ def _listed(base: Base, cases: Any, context: Case) -> list[Case]:
             for name in cases
         }
         return _cases_in(columns, base, context)
-    columns = read_table(cases)
+    columns = _read_cases(cases)
     try:
         return _cases_in(columns, base, context)
     except InputError as error:
         raise InputError(f"{cases}: {error}") from None
+
+
+def _read_cases(file: str | os.PathLike[str]) -> dict[str, list[float | str]]:
+    """Columns of numbers and words, under headings like collector.length."""
+    is_setting = re.compile(r"[A-Za-z]\w*\.[A-Za-z][\w.+]*|weather|controller").fullmatch
+    with naming(file, InputError):
+        table = read_columns(Path(file), is_setting, "like collector.length", every_row=True)
+    columns = zip(table.headings, table.texts.values(), table.numbers.values(), strict=True)
+    return {
+        heading: [
+            text if np.isnan(value) else float(value) for text, value in zip(*cells, strict=True)
+        ]
+        for heading, *cells in columns
+    }
 
 
 def _cases_in(columns: dict[str, list[Any]], base: Base, context: Case) -> list[Case]:

@@ -1,9 +1,9 @@
 """Each format of weather file to `Records`. The format is told from the content."""
 
+from heliotables.sheet import read_sheet
 from weather.errors import WeatherError
 from weather.formats import epw, modelica, pvgis, tables, tmy2
 from weather.records import MOST_ROWS, Records
-from weather.sheet import read_sheet
 
 
 def read_records(content: bytes) -> Records:

@@ -7,13 +7,13 @@ from functools import cache
 
 import numpy as np
 
+from heliotables.layout import without_footer
+from heliotables.sheet import Row, Sheet, number
+from heliotables.stamps import stamps_from_parts
 from weather.errors import WeatherError
 from weather.formats.header import site_line
-from weather.layout import without_footer
 from weather.quantities import find_columns
 from weather.records import Column, Labels, Records
-from weather.sheet import Row, Sheet, number
-from weather.stamps import stamps_from_parts
 from weather.sun import Array
 
 SITE_ORDER = ("latitude", "longitude", "utc_offset", "altitude")

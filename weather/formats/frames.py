@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heliotables.sheet import too_many_rows
+from heliotables.stamps import stamps_of
 from weather.errors import WeatherError
 from weather.formats import epw, tmy2
 from weather.formats.header import site_facts
 from weather.formats.tables import apply_facts
 from weather.quantities import find_columns, unit_named
 from weather.records import MOST_ROWS, Column, Records
-from weather.sheet import too_many_rows
-from weather.stamps import stamps_of
 
 
 def frame_records(frame: Any, about: Mapping[str, Any]) -> Records:

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from heliotables.sheet import Row, number
 from weather.errors import WeatherError
-from weather.sheet import Row, number
 from weather.sun import Site
 
 _FACTS = {

@@ -2,24 +2,21 @@
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow.compute as pc
 
-from weather.calendar import Calendar
+from heliotables.calendar import Calendar
+from heliotables.layout import MOST_ROWS_ABOVE
+from heliotables.sheet import Row, Sheet, number
+from heliotables.stamps import stamps_of
 from weather.errors import WeatherError
 from weather.formats.epw import SITE_ORDER
 from weather.formats.header import site_facts, site_line
-from weather.layout import MOST_ROWS_ABOVE
 from weather.quantities import ZERO_CELSIUS, find_columns
 from weather.records import Column, Records
-from weather.sheet import Row, Sheet, number
-from weather.stamps import stamps_of
 from weather.sun import DAY
-
-if TYPE_CHECKING:
-    from weather.table import Weather
+from weather.table import Weather, readings_at
 
 _DECLARATION = r"^\s*(?:double|float)\s+\w+\s*\(\s*(\d+)\s*[,;]\s*(\d+)\s*\)"
 _WIDTH = 30
@@ -90,7 +87,7 @@ def records(sheet: Sheet) -> Records | None:
     return found
 
 
-def modelica_table(weather: "Weather") -> str:
+def modelica_table(weather: Weather) -> str:
     """Hourly, in the layout that the Buildings library's weather reader takes."""
     from pvlib.atmosphere import tdew_from_rh
 
@@ -98,7 +95,7 @@ def modelica_table(weather: "Weather") -> str:
     # A year's first row stands for its last hour, since the library wants one at time 0.
     ends = 3600 * (np.ceil(weather.start / 3600) + np.arange(hours) + (not weather.repeats))
     means = weather.sample(np.append(ends[0] - 3600, ends))
-    signals = weather._readings_at(ends) | {name: means[name] for name in ("ghi", "dni", "dhi")}
+    signals = readings_at(weather, ends) | {name: means[name] for name in ("ghi", "dni", "dhi")}
     signals["air_temperature"] -= ZERO_CELSIUS
     signals["relative_humidity"] *= 100
     humidity = np.maximum(signals["relative_humidity"], 1)

@@ -3,10 +3,10 @@
 import io
 import json
 
+from heliotables.text import decode
 from weather.errors import WeatherError
 from weather.formats.frames import frame_records
 from weather.records import Records
-from weather.text import decode
 
 _LARGEST_JSON = 50_000_000
 

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from weather.calendar import Calendar
+from heliotables.calendar import Calendar
+from heliotables.layout import MOST_ROWS_ABOVE, Layout, is_data, layout_under
+from heliotables.sheet import Sheet, number
+from heliotables.stamps import Stamps, stamps_of
 from weather.errors import WeatherError
 from weather.formats.header import pairs_in, site_facts, site_line
-from weather.layout import MOST_ROWS_ABOVE, Layout, is_data, layout_under
 from weather.quantities import find_columns, names_light
 from weather.records import Column, Records
-from weather.sheet import Sheet, number
-from weather.stamps import Stamps, stamps_of
 from weather.sun import DAY
 
 

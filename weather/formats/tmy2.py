@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from heliotables.sheet import Sheet
+from heliotables.stamps import stamps_from_parts
 from weather.errors import WeatherError
 from weather.formats.header import place_name
 from weather.quantities import unit_named
 from weather.records import Column, Records
-from weather.sheet import Sheet
-from weather.stamps import stamps_from_parts
 from weather.sun import Array
 
 UNITS = {

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from weather.errors import WeatherError
-from weather.sun import Array
-from weather.timeline import LONGEST_GAP, Timeline, duration
+from heliotables.arrays import Array
+from heliotables.errors import TableError
+from heliotables.timeline import LONGEST_GAP, Timeline, duration
 
 
 def filled(
@@ -41,7 +41,7 @@ def filled(
     if is_long.any():
         start, end = starts[is_long][0], ends[is_long][0]
         others = f" (and in {is_long.sum() - 1:,} more long gaps)" if is_long.sum() > 1 else ""
-        raise WeatherError(
+        raise TableError(
             f"{timeline.place(start, end - 1)}: {name} is missing for "
             f"{duration((end - start) * timeline.interval)}{others}, beginning with "
             f"{found(start)}; only {duration(LONGEST_GAP)} are filled, so supply real values"

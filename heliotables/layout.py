@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from weather.errors import WeatherError
-from weather.sheet import Row, Sheet, Texts, number
-from weather.stamps import ANY_YEAR, Stamps, read_stamps, stamp_parts, stamps_from_parts
-from weather.sun import Array
+from heliotables.arrays import Array
+from heliotables.errors import TableError
+from heliotables.sheet import Row, Sheet, Texts, number
+from heliotables.stamps import ANY_YEAR, Stamps, read_stamps, stamp_parts, stamps_from_parts
 
 MOST_ROWS_ABOVE = 200
 
@@ -107,7 +107,7 @@ def layout_under(sheet: Sheet, heading_index: int) -> Layout:
         headings.pop()
     data = sheet[start:].without_repeats_of(sheet[:start]).without_comments()
     if not len(data):
-        raise WeatherError("there are no rows of data; the file is cut short, so fetch it again")
+        raise TableError("there are no rows of data; the file is cut short, so fetch it again")
     return Layout(list(sheet[:heading_index]), heading.line, headings, without_footer(data))
 
 

@@ -13,10 +13,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from weather.errors import WeatherError
-from weather.excel import is_packed, workbook_text
-from weather.sun import Array
-from weather.text import decode
+from heliotables.arrays import Array
+from heliotables.errors import TableError
+from heliotables.excel import is_packed, workbook_text
+from heliotables.text import decode
 
 Texts: TypeAlias = pa.Array
 Lines: TypeAlias = NDArray[np.int64]
@@ -69,9 +69,7 @@ class Sheet:
     def columns(self, places: Iterable[int], most_fields: int | None = None) -> dict[int, Texts]:
         """A row with a field too many or too few would put values in the wrong columns."""
         if not len(self):
-            raise WeatherError(
-                "there are no rows of data; the file is cut short, so fetch it again"
-            )
+            raise TableError("there are no rows of data; the file is cut short, so fetch it again")
         pieces: dict[int, list[Texts]] = {place: [] for place in places}
         widths, used_widths = [], []
         for start in range(0, len(self), _CHUNK):
@@ -104,7 +102,7 @@ class Sheet:
         if not grouping:
             doubtful = pc.match_substring_regex(words, _GROUPED.replace("MARK", ","))
             if (row := pc.index(doubtful.take(encoded.indices), True).as_py()) >= 0:
-                raise WeatherError(
+                raise TableError(
                     f"line {self.lines[row]}: the comma in '{texts[row]}' may be decimal or mark "
                     "thousands; save the numbers with a decimal point and no grouping"
                 )
@@ -144,13 +142,13 @@ class Sheet:
     def _check_widths(self, widths: Lines, used: Lines, most: int | None) -> None:
         usual, usually_used = (int(np.bincount(each).argmax()) for each in (widths, used))
         if most is not None and usually_used > most:
-            raise WeatherError(
+            raise TableError(
                 f"line {self.lines[np.argmax(used > most)]}: more fields than headings; if the "
                 "commas are decimal, put semicolons between the fields"
             )
         wrong = np.flatnonzero((widths < usually_used) | (used > max(usual, most or 0)))
         if wrong.size:
-            raise WeatherError(
+            raise TableError(
                 f"line {self.lines[wrong[0]]}: {widths[wrong[0]]} fields where {usual} belong; "
                 "mend the row, or fetch the file again if it is cut short"
             )
@@ -170,14 +168,14 @@ def read_sheet(content: bytes, most_rows: int) -> Sheet:
     delimiter = delimiter if delimiter in middle else ","
     sheet = Sheet(texts, np.arange(1, len(texts) + 1), delimiter).without('^[\\s,;|"\xa0]*$|^```')
     if not len(sheet):
-        raise WeatherError("the file is empty; save it again")
+        raise TableError("the file is empty; save it again")
     if len(sheet) > most_rows + 1000:
         raise too_many_rows(most_rows)
     return sheet
 
 
-def too_many_rows(limit: int) -> WeatherError:
-    return WeatherError(f"over the limit of {limit:,} rows; average them, or split the file")
+def too_many_rows(limit: int) -> TableError:
+    return TableError(f"over the limit of {limit:,} rows; average them, or split the file")
 
 
 def number(text: object) -> float:

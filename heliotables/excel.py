@@ -5,7 +5,7 @@ import io
 import warnings
 import zipfile
 
-from weather.errors import WeatherError
+from heliotables.errors import TableError
 
 LARGEST_UNPACKED = 400_000_000
 
@@ -26,7 +26,7 @@ def workbook_text(content: bytes) -> str:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             size = sum(member.file_size for member in archive.infolist())
         if size > LARGEST_UNPACKED:
-            raise WeatherError(
+            raise TableError(
                 f"it unpacks past the limit of {LARGEST_UNPACKED // 10**6} MB; save it as CSV"
             )
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
@@ -34,16 +34,16 @@ def workbook_text(content: bytes) -> str:
             for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True):
                 sheet.reset_dimensions()  # other writers state them wrongly
                 sheets[sheet.title] = ["\t".join(map(_text, row)) for row in sheet.values]
-    except WeatherError:
+    except TableError:
         raise
     except Exception:  # openpyxl raises whatever its zip and XML readers do
-        raise WeatherError(
+        raise TableError(
             f"this is an archive, or an old, locked or damaged workbook; unpack it, or {_REMEDY}"
         ) from None
     lengths = {title: sum(bool(line.strip()) for line in lines) for title, lines in sheets.items()}
     longest, *others = sorted(lengths, key=lengths.__getitem__, reverse=True) or [""]
     if others and lengths[others[0]] > max(lengths[longest] / 2, 20):
-        raise WeatherError(
+        raise TableError(
             f"the sheets {longest!r} and {others[0]!r} both hold tables; keep only one"
         )
     return "\n".join(sheets.get(longest, ()))

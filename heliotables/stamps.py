@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
-from weather.errors import WeatherError
-from weather.sheet import Lines, Texts
-from weather.sun import DAY, Array
+from heliotables.arrays import DAY, Array
+from heliotables.errors import TableError
+from heliotables.sheet import Lines, Texts
 
 Dates: TypeAlias = NDArray[np.datetime64]
 
@@ -119,7 +119,7 @@ def stamps_from_parts(year: Array, month: Array, day: Array, clock: Array, lines
     days = dates_of(np.where((year > 1800) & (year < 2200), year, ANY_YEAR), month, day)
     if (wrong := np.flatnonzero(np.isnat(days) | ~((clock >= 0) & (clock <= DAY)))).size:
         row = wrong[0]
-        raise WeatherError(
+        raise TableError(
             f"line {lines[row]}: month {month[row]:g}, day {day[row]:g}, hour "
             f"{clock[row] / 3600:g} is no time of the year; mend it"
         )
@@ -194,7 +194,7 @@ def _choose(readings: list[Dates], seconds: Array, texts: Texts, lines: Lines) -
     ]
     if jumps[0] == jumps[1]:
         row = int(np.argmax(real[0] != real[1]))
-        raise WeatherError(
+        raise TableError(
             f"line {lines[row]}: in {texts[row].as_py()!r:.40} day and month are ambiguous; "
             "write dates as YYYY-MM-DD"
         )
@@ -213,14 +213,14 @@ def _offsets(zones: pd.Series, zone_of_row: Lines, lines: Lines) -> Array | None
     offsets = np.array([hours(zone) for zone in zones])[zone_of_row]
     if np.isnan(offsets).any():
         line = lines[np.isnan(offsets).argmax()]
-        raise WeatherError(f"line {line}: only this time has no UTC offset; give all or none")
+        raise TableError(f"line {line}: only this time has no UTC offset; give all or none")
     return offsets
 
 
 def _require(is_readable: NDArray[np.bool_], texts: Texts, lines: Lines) -> None:
     if not is_readable.all():
         row = int(is_readable.argmin())
-        raise WeatherError(
+        raise TableError(
             f"line {lines[row]}: {texts[row].as_py()!r:.40} is not a date and time; "
             "write it like 2024-06-21 13:00"
         )

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from weather.calendar import Calendar
-from weather.errors import WeatherError
-from weather.sheet import Lines, too_many_rows
-from weather.stamps import ANY_YEAR, Stamps, dates_of
-from weather.sun import DAY, Array
+from heliotables.arrays import DAY, Array
+from heliotables.calendar import Calendar
+from heliotables.errors import TableError
+from heliotables.sheet import Lines, too_many_rows
+from heliotables.stamps import ANY_YEAR, Stamps, dates_of
 
 LONGEST_GAP = 3 * 3600.0
 
@@ -53,7 +53,7 @@ class Timeline:
 def lay_out(stamps: Stamps, lines: Lines, utc_offset: float, most_rows: int) -> Timeline:
     """`utc_offset` is the standard time wanted, which stamps without offsets are taken to be in."""
     if len(lines) < 2:
-        raise WeatherError(f"line {lines[0]}: one row is no series; the file may be cut short")
+        raise TableError(f"line {lines[0]}: one row is no series; the file may be cut short")
     if np.median(np.diff(stamps.elapsed)) < 0:
         backward = Stamps(*(None if each is None else each[::-1] for each in stamps))  # type: ignore[arg-type]
         laid = lay_out(backward, lines[::-1], utc_offset, most_rows)
@@ -64,7 +64,7 @@ def lay_out(stamps: Stamps, lines: Lines, utc_offset: float, most_rows: int) -> 
     calendar, times = _on_one_calendar(stamps)
     interval = float(np.round(np.median(np.diff(times))))
     if interval < 1:
-        raise WeatherError(
+        raise TableError(
             f"line {lines[np.argmax(np.diff(times) < 1) + 1]}: most rows repeat the time before; "
             "give each its own date and time, a second or more apart"
         )
@@ -131,17 +131,17 @@ def _summer_time(stamps: Stamps, times: Array, interval: float) -> NDArray[np.bo
     return (ahead == 1) & (longest * interval < _LONGEST_SUMMER)
 
 
-def _unevenness(lines: Lines, before: int, times: Array, interval: float) -> WeatherError:
+def _unevenness(lines: Lines, before: int, times: Array, interval: float) -> TableError:
     step, line = times[before + 1] - times[before], lines[before + 1]
     if step - interval > LONGEST_GAP:
-        return WeatherError(
+        return TableError(
             f"lines {lines[before]}–{line}: {duration(step - interval)} of rows are missing, "
             f"and only {duration(LONGEST_GAP)} are filled; supply the rows, or split the file"
         )
     found = (
         f"comes {duration(abs(step))} {'after' if step > 0 else 'before'}" if step else "repeats"
     )
-    return WeatherError(
+    return TableError(
         f"line {line}: its time {found} that of line {lines[before]}, where rows are "
         f"{duration(interval)} apart; give each time once, in order"
     )
