@@ -5,58 +5,51 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 from filelock import FileLock
 from platformdirs import user_cache_path
 
 from fmus.errors import BuildError
+from fmus.sources import digest, edits_since_import
 
 
 def cache_root() -> Path:
     return Path(os.environ.get("HELIOCOSIM_CACHE") or user_cache_path("heliocosim")).absolute()
 
 
-def digest(*contents: object) -> str:
-    return hashlib.sha256(repr(contents).encode()).hexdigest()[:32]
-
-
-@cache
-def source_digest(folder: Path, *libraries: str) -> str:
-    """Changes with any source file under `folder`, and with the versions of `libraries`."""
-    files = sorted(file for file in folder.rglob("*") if file.suffix in (".py", ".c", ".h"))
-    sources = [hashlib.sha256(file.read_bytes()).digest() for file in files]
-    return digest(sources, [version(library) for library in libraries])
-
-
 def cached_folder(kind: str, key: str, fill: Callable[[Path], object]) -> Path:
-    """The folder for `key`, made by `fill` if need be. It appears whole or not at all."""
-    folder = cache_root() / kind / key
-    if _is_whole(folder):
-        return folder
+    """The folder for `key`, made by `fill` if need be. It appears whole or not at all.
+
+    Once a source file has changed under this process, its keys no longer say which code made an
+    entry. What it makes then is filed where no other process looks.
+    """
+    shared = cache_root() / kind / key
+    if _is_whole(shared):
+        return shared
+
+    def destination() -> Path:
+        edits = edits_since_import()
+        return shared.with_name(f"{key}-{edits}") if edits else shared
+
     try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder.parent / f"{key}.lock"):
-            if not _is_whole(folder):
-                _fill(folder, fill)
+        shared.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(shared.parent / f"{key}.lock"):
+            if _is_whole(folder := destination()):
+                return folder
+            with tempfile.TemporaryDirectory(dir=shared.parent, prefix=".partial-") as scratch:
+                staged = Path(scratch) / "entry"
+                staged.mkdir()
+                fill(staged)
+                (staged / "checksum").write_text(_checksum(staged))
+                folder = destination()  # a file may have been saved meanwhile
+                shutil.rmtree(folder, ignore_errors=True)
+                return staged.rename(folder)
     except OSError as error:
         raise BuildError(
             f"{cache_root()}: cannot write the build cache ({error.strerror}); "
             "set HELIOCOSIM_CACHE to a folder with room that you may write to"
         ) from error
-    return folder
-
-
-def _fill(folder: Path, fill: Callable[[Path], object]) -> None:
-    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".partial-") as scratch:
-        staged = Path(scratch) / "entry"
-        staged.mkdir()
-        fill(staged)
-        (staged / "checksum").write_text(_checksum(staged))
-        shutil.rmtree(folder, ignore_errors=True)
-        staged.rename(folder)
 
 
 def _is_whole(folder: Path) -> bool:

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fmus.cache import cached_folder, digest
+from fmus.cache import cached_folder
 from fmus.export.compiler import compile_library
 from fmus.export.platforms import host
+from fmus.sources import digest
 
 METHODS = ("gauss-seidel", "jacobi", "iterative")
 TYPES = [

@@ -16,7 +16,9 @@ import pandas as pd
 from cosim.errors import InputError
 from cosim.scenario.document import Document
 from fmus import Parameter
-from fmus.cache import cached_folder, digest, source_digest
+from fmus.cache import cached_folder
+from fmus.loaded_code import code_digest
+from fmus.sources import digest, source_digest
 from heliotables.errors import naming
 from weather import Site, Weather, WeatherError, average_day, average_year, clear_sky_year
 from weather.files import FRAME, SHIPPED_YEARS, read_bytes, read_weather, weather_from_bytes
@@ -179,8 +181,10 @@ def _through_cache(content: bytes, source: str, options: Mapping[str, Any]) -> W
     """A year that was read before needs no pvlib, which takes as long to import as it to run."""
     if len(content) > _LARGEST_CACHED:
         return weather_from_bytes(content, source, options)
-    readers = source_digest(Path(inspect.getfile(Weather)).parent, "numpy", "pandas", "pvlib")
-    key = digest(readers, source, options, hashlib.sha256(content).digest())
+    readers = source_digest("weather", "numpy", "pandas", "pvlib"), source_digest("heliotables")
+    key = digest(
+        readers, code_digest(weather_from_bytes), source, options, hashlib.sha256(content).digest()
+    )
     return pickle.loads(
         _cached("weather", key, lambda: pickle.dumps(weather_from_bytes(content, source, options)))
     )

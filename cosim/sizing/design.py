@@ -18,9 +18,10 @@ from cosim.scenario.document import Source
 from cosim.scenario.loading import Scenario, load, plain
 from cosim.scenario.toml_text import toml_text
 from fmus import Component, DeclarationError, Parameter, Preset, SettingError
-from fmus.cache import cached_folder, digest, source_digest
+from fmus.cache import cached_folder
 from fmus.declaration.component import declared
 from fmus.export.build import tools_digest
+from fmus.sources import digest, source_digest
 from weather.sun import DAY
 
 FORMAT_VERSION = 1
@@ -92,7 +93,7 @@ def automatic_settings(scenario: Scenario) -> dict[str, dict[str, Any]]:
         with _designing(scenario) as method:
             (folder / "settings.json").write_text(json.dumps(method.settings(scenario)))
 
-    tables, sources = scenario.resolved(), source_digest(Path(__file__).parent)
+    tables, sources = scenario.resolved(), source_digest("cosim/sizing")
     written = [list(each) for each in scenario._document.table("parts").values()]
     facts = (
         tables["parts"],

@@ -19,8 +19,8 @@ from cosim.errors import InputError, RunError
 from cosim.publishing import REPORT, check_free, publishing, write_text
 from cosim.studies.cases import Base, Case
 from cosim.studies.pools import Pool, cluster_pool, local_pool
-from fmus.cache import digest
 from fmus.errors import suggest
+from fmus.sources import digest
 
 FORMAT_VERSION = 1
 MOST_CASES = 100_000

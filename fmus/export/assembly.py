@@ -6,13 +6,14 @@ from itertools import accumulate
 from pathlib import Path
 from typing import TypeAlias
 
-from fmus.cache import cached_folder, digest
+from fmus.cache import cached_folder
 from fmus.declaration.component import Component
 from fmus.declaration.variables import Input, Output, Parameter, Variable
 from fmus.export.build import start_values, tools_digest, translate
 from fmus.export.c_source import c_constants, c_string, c_table, generated_header
 from fmus.export.interface import Experiment, Interface
 from fmus.export.package import Flavour, archive_folder, fill_folder, fmu_files
+from fmus.sources import digest
 
 Signal: TypeAlias = tuple[str, str]
 """A part's name, and that of one of its variables."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Lock
 from typing import NamedTuple
 
-from fmus.cache import cached_folder, digest, source_digest
+from fmus.cache import cached_folder
 from fmus.declaration.component import Component, declared, scalars, trace
 from fmus.declaration.variables import Settable, Structure
 from fmus.errors import DeclarationError
@@ -17,10 +17,10 @@ from fmus.export.interface import Interface
 from fmus.export.package import Flavour, archive_folder, fill_folder, fmu_files
 from fmus.export.platforms import this_processor
 from fmus.export.program import Program
+from fmus.loaded_code import code_digest
+from fmus.sources import digest, is_shipped, source_digest
 from fmus.units import base_exponents
 
-_FMUS = Path(__file__).parents[1]
-_OWN_PACKAGES = (_FMUS, _FMUS.parent / "controllers")
 _CASADI = Lock()  # its expression graphs are not thread-safe; compiling is what takes the time
 
 
@@ -65,7 +65,7 @@ def translate(component: Component, starts: Mapping[str, float], exchange: bool)
 
 
 def tools_digest() -> str:
-    return source_digest(_FMUS, "casadi", "fmpy", "pvlib", "ziglang")
+    return source_digest("fmus", "casadi", "fmpy", "pvlib", "ziglang")
 
 
 def _numbers(component: Component, settings: Mapping[str, object]) -> dict[str, float]:
@@ -83,13 +83,13 @@ def _built(
         return fmu_files(interface, body, flavour.fmi, {})
 
     cls, identifier = type(component), _identifier(component)
-    package = _own_package(cls)
-    files = {} if package else generate()
-    if package:  # the package's sources say all that tracing would, and much sooner
-        structure = [component.settings[name] for name in declared(component, Structure)]
-        key = digest(source_digest(package), cls.__qualname__, structure, starts, exchange)
-    else:
+    files = {} if is_shipped(cls) else generate()
+    if files:
         key = digest(files)
+    else:  # the code and its sources say all that tracing would, and much sooner
+        structure = [component.settings[name] for name in declared(component, Structure)]
+        sources = source_digest(cls.__module__.partition(".")[0])
+        key = digest(sources, code_digest(cls), structure, starts, exchange)
     return cached_folder(
         "fmus",
         f"{identifier}-{digest(tools_digest(), flavour, key)}",
@@ -130,9 +130,3 @@ def _translate(component: Component, starts: Mapping[str, float], exchange: bool
 
 def _identifier(component: Component) -> str:
     return re.sub(r"[^A-Za-z0-9_]", "_", type(component).__name__)
-
-
-def _own_package(cls: type) -> Path | None:
-    """The folder of the heliocosim package that defines `cls`, if one does."""
-    file = getattr(inspect.getmodule(cls), "__file__", None)
-    return next((p for p in _OWN_PACKAGES if file and Path(file).is_relative_to(p)), None)

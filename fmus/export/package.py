@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from fmus.cache import digest, source_digest
 from fmus.errors import SettingError
 from fmus.export.c_source import generated_header
 from fmus.export.compiler import compile_library
@@ -15,6 +14,7 @@ from fmus.export.description import build_description, model_description
 from fmus.export.interface import Interface
 from fmus.export.page import documentation_page
 from fmus.export.platforms import ALL_TARGETS, Target, host, universal_binary
+from fmus.sources import digest, source_digest
 
 _RUNTIME = Path(__file__).parent / "runtime"
 
@@ -38,7 +38,8 @@ def fmu_files(
     """All that is generated, by its path in the FMU. `body` is what generated.h has to define."""
     sources = [f"fmi{fmi}.c", *(name for name in more_sources if name.endswith(".c"))]
     unsigned = model_description(interface, "", fmi, sources)
-    guid = f"{{{uuid.UUID(digest(body, more_sources, unsigned, source_digest(_RUNTIME)))}}}"
+    runtime = source_digest("fmus/export/runtime")
+    guid = f"{{{uuid.UUID(digest(body, more_sources, unsigned, runtime))}}}"
     files = {
         "modelDescription.xml": model_description(interface, guid, fmi, sources),
         "documentation/index.html": documentation_page(interface),

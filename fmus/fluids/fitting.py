@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
-from fmus.cache import cached_folder, digest, source_digest
+from fmus.cache import cached_folder
 from fmus.errors import SettingError
+from fmus.loaded_code import code_digest
 from fmus.maths import Expr
+from fmus.sources import digest, source_digest
 
 Array: TypeAlias = NDArray[np.float64]
 Fit = TypeVar("Fit")
@@ -82,7 +84,7 @@ def cached_fit(kind: type[Fit], name: str, make: Callable[[str], Any]) -> Fit:
     def fill(folder: Path) -> None:
         (folder / "fit.json").write_text(json.dumps(asdict(make(name))))
 
-    key = digest(kind.__name__, name, source_digest(Path(__file__).parent, "CoolProp"))
+    key = digest(kind.__name__, name, source_digest("fmus/fluids", "CoolProp"), code_digest(make))
     folder = cached_folder("fluids", key, fill)
     return TypeAdapter(kind).validate_python(json.loads((folder / "fit.json").read_text()))
 
