@@ -20,7 +20,7 @@ from tespy.components import (
 from tespy.connections import Connection
 from tespy.networks import Network
 
-from cosim.master.stand import Stand
+from cosim.master.standalone import StandaloneFmu
 from fmus.components import OrganicRankineCycle
 
 SOURCE_TEMPERATURES = 423.15 + 5 * np.sin(np.arange(40))
@@ -65,7 +65,7 @@ def tespy_seconds() -> float:
 
 def our_seconds() -> float:
     """Through FMPy, one call from Python at a time."""
-    with Stand(OrganicRankineCycle()) as engine:
+    with StandaloneFmu(OrganicRankineCycle()) as engine:
         engine.settle(inlet_mass_flow=0.68, inlet_temperature=423.15)
         temperatures = SOURCE_TEMPERATURES.tolist() * 100
         began = time.perf_counter()

@@ -7,16 +7,16 @@ from fmus import Input, Output, Parameter
 from fmus.maths import all_of, not_
 
 
-class CascadeController(StateMachine):
+class CascadeController(StateMachine, type_name="cascade-controller"):
     """Hold the hot side and the steam's condenser, and with a store hold the engine's load too."""
 
-    hot_side = threshold("250 degC", "At which the field boils")
-    middle = threshold("150 degC", "At which the steam condenses")
+    hot_side = threshold("250 degC", "Steam temperature in the solar field")
+    middle = threshold("150 degC", "Steam condensing temperature")
     dni_threshold = Parameter(0, "W/m2", "The mirrors focus above this", min=0, max=1400)
     use_store = Parameter(False, bool, "Whether the store evens the load")
     steady_heat = Parameter("900 kW", "W", "The engine's load with the store", min=0, max=1e9)
 
-    dni = Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
+    dni = Input(0, "W/m2", "Direct normal irradiance (DNI)", min=0, max=2000)
     melted = Input(0, "1", "Share of the store that is liquid", min=0, max=1, sampled=True)
 
     plant = Mode("Where the steam comes from", "resting", "field", "store")

@@ -10,7 +10,7 @@ def _share(default: float, description: str, low: float, high: float) -> Paramet
     return Parameter(default, "1", description, min=low, max=high)
 
 
-class DishController(StateMachine):
+class DishController(StateMachine, type_name="dish-controller"):
     """Track between cut-in and cut-off, and give the microturbine's governor its limits.
 
     Speeds and torques are shares of the design's.
@@ -30,7 +30,7 @@ class DishController(StateMachine):
     least_speed = _share(0.75, "The engine stops below this speed", 0.6, 1)
     bypass_limit = _share(0.25, "And beyond this bypass of the recuperator", 0, 0.6)
 
-    dni = Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
+    dni = Input(0, "W/m2", "Direct normal irradiance (DNI)", min=0, max=2000)
     wind_speed = Input(0, "m/s", "Wind speed", min=0, max=100)
 
     dish = Mode("What the dish does", "stowed", "tracking")

@@ -27,7 +27,7 @@ class _Use(NamedTuple):
         return all_of(self.priority > 0, self.called)
 
 
-class Dispatcher(GeneratorController, EngineControl, FieldControl):
+class Dispatcher(GeneratorController, EngineControl, FieldControl, type_name="dispatcher"):
     """Runs the field, shares the stored heat by priority, and runs battery and generator.
 
     A use draws only while the store is hot enough for it, and has a reserve left over for each use

@@ -15,7 +15,7 @@ class FieldControl(StateMachine):
     max_temperature = threshold("185 degC", "Collector outlet at which the mirrors defocus")
     defocus_band = band(10, "They refocus this far below it")
 
-    dni = Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
+    dni = Input(0, "W/m2", "Direct normal irradiance (DNI)", min=0, max=2000)
     incidence_cosine = Input(1, "1", "Cosine of the collector's incidence angle", sampled=True)
     collector_temperature = sensor("Fluid at the collector's outlet")
 

@@ -7,7 +7,7 @@ from fmus import Input, Output
 from fmus.maths import all_of, any_of
 
 
-class GeneratorController(StateMachine):
+class GeneratorController(StateMachine, type_name="generator-controller"):
     """Once the generator has to run, it runs at full power until the battery is well charged."""
 
     recharge_from = charge_level(0.35, "State of charge at which the generator starts")

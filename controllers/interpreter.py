@@ -2,13 +2,14 @@
 
 import copy
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from controllers.language import StateMachine
 from fmus import DeclarationError, Input, Output, Parameter
 from fmus.declaration.component import declared
+from fmus.declaration.scope import rescoped
 from fmus.declaration.trace import Memory
 from fmus.declaration.variables import Choice, Variable
 from fmus.maths import clip
@@ -28,15 +29,12 @@ class Interpreted:
 
     def step(self, time: float, inputs: Any) -> dict[str, float]:
         """`inputs` is a mapping that has a `step_size`."""
-        machine, record = copy.copy(self.machine), _Numbers(time, inputs.step_size, self._memories)
-        machine._trace, machine._values = (
-            cast(Any, record),
-            {**machine.settings, **self._parameters},
-        )
+        record = _Numbers(time, inputs.step_size, self._memories)
+        values = {**self.machine.settings, **self._parameters}
         for name, each in self._inputs.items():
-            machine._values[name] = _signal(each, inputs.get(name, self.machine.settings[name]))
+            values[name] = _signal(each, inputs.get(name, self.machine.settings[name]))
         with np.errstate(all="ignore"):  # both sides of a `where` are evaluated
-            machine.equations()
+            rescoped(self.machine, values, record).equations()
         self._memories = [np.float64(memory.next) for memory in record.memories]
         return record.outputs
 

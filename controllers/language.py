@@ -11,12 +11,13 @@ from typing import Any, ClassVar
 from controllers.modes import ActiveMode, Mode, Transition
 from fmus import Component, DeclarationError, Output
 from fmus.declaration.component import declared, trace
+from fmus.declaration.scope import trace_of, values_of
 from fmus.maths import Expr, all_of, any_of, clip, floor, not_, where
 
 DAY = 86400.0
 
 
-class StateMachine(Component):
+class StateMachine(Component, discrete=True, free=True):
     """Declare parameters, inputs, outputs and modes as class attributes, and write `logic`.
 
     A class that has logic is checked as it is defined.
@@ -25,10 +26,8 @@ class StateMachine(Component):
     sample_time: ClassVar[float | None] = None
     """Seconds between its steps, if not the master's."""
 
-    _is_discrete = True
-
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
         if cls.logic is not StateMachine.logic:
             try:
                 trace(cls())
@@ -134,13 +133,13 @@ class StateMachine(Component):
 
     def equations(self) -> None:
         modes = {name: ActiveMode(self, mode) for name, mode in declared(self, Mode).items()}
-        self._values.update(modes)
+        values_of(self).update(modes)
         self.logic()
         for name, mode in modes.items():
             mode.check_reachable()
             setattr(self, name, mode)
             setattr(self, f"{name}_transition", mode.fired)
-            self._tracing().notes[name] = mode.transitions
+            trace_of(self).notes[name] = mode.transitions
 
 
 def _seconds(clock: Expr) -> Expr:

@@ -72,7 +72,7 @@ class ActiveMode(Choice):
         there = any_of(*(self._before.value == self.position(state) for state in sources))
         self.position(target)
         self._conditions.append(all_of(there, self._dwelt.value + _CLOCK_SLACK >= after, when))
-        caller = sys._getframe(1)
+        caller = sys._getframe(1)  # noqa: SLF001
         guard = because or _written_guard(caller.f_code.co_filename, caller.f_lineno, target)
         self.transitions.append(Transition(sources, target, guard))
 

@@ -7,10 +7,10 @@ from fmus import Input, Output, Parameter
 from fmus.maths import Expr, all_of, clip, exp, maximum, not_, where
 
 
-class ConstantPinch(ThresholdController):
+class ConstantPinch(ThresholdController, type_name="constant-pinch"):
     """Slides the evaporating temperature to hold the pinch, and matches the expander to it."""
 
-    pinch_set_point = band(15, "Closest approach to hold in the evaporator")
+    pinch_set_point = band(15, "Pinch point to hold in the evaporator")
     max_evaporating_temperature = threshold("148 degC", "Just under the critical temperature")
     variable_ratio = Parameter(True, bool, "Whether the last scroll's volume ratio can be set")
 
@@ -39,7 +39,7 @@ class ConstantPinch(ThresholdController):
         return self.working_fluid_flow, clip(boiling, 290, self.max_evaporating_temperature)
 
 
-class EveningShift(ThresholdController):
+class EveningShift(ThresholdController, type_name="evening-shift"):
     """Holds heat back through the warm day, as far as the store allows, to generate in the cool."""
 
     hold_from = Parameter("9 h", "s", "Time of day from which heat is held", min=0, max=86400)
@@ -53,7 +53,7 @@ class EveningShift(ThresholdController):
         )
 
 
-class VariableFlow(ThresholdController):
+class VariableFlow(ThresholdController, type_name="variable-flow"):
     """Varies the flow through the collector to hold its outlet temperature."""
 
     outlet_set_point = threshold("165 degC", "Collector outlet to hold")
@@ -83,14 +83,14 @@ class VariableFlow(ThresholdController):
         self.bypass_share = where(collecting, self.engine_enable * (1 - share), 1)
 
 
-class LoadFollowing(Dispatcher):
+class LoadFollowing(Dispatcher, type_name="load-following"):
     """For the clinic: the engine follows the load, and charges only a battery that is low."""
 
     flow_per_watt = Parameter(3.6e-5, "kg/J", "Working fluid flow for a net watt", min=0, max=1)
     min_flow_share = Parameter(0.4, "1", "Of the full flow, above the trip", min=0.05, max=1)
     full_flow_below = charge_level(0.5, "Below this state of charge it runs at full flow")
 
-    load = Input(0, "W", "Electricity wanted", source="load.demand")
+    load = Input(0, "W", "Electric load", source="load.demand")
 
     def engine_set_points(self) -> tuple[Expr, Expr]:
         full = self.working_fluid_flow
@@ -103,7 +103,7 @@ class LoadFollowing(Dispatcher):
         ), self.evaporating_temperature
 
 
-class SteeredController(ThresholdController):
+class SteeredController(ThresholdController, type_name="steered-controller"):
     """The threshold logic, with inputs by which a supervisor moves its set points."""
 
     start_shift = Input(0, "K", "Added to the start temperature", difference=True, optional=True)

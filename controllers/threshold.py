@@ -6,7 +6,7 @@ from fmus import Output
 from fmus.maths import any_of
 
 
-class ThresholdController(EngineControl, FieldControl):
+class ThresholdController(EngineControl, FieldControl, type_name="threshold-controller"):
     """Collect while the beam is strong, run the engine while the store is hot, and else rest."""
 
     pump_speed = Output("1", "Share of the loop pump's full speed")

@@ -10,15 +10,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cosim.errors import InputError, RunError
+from cosim.own_packages import find_own_packages
 
 if TYPE_CHECKING:
     from cosim.bench.compare import compare
+    from cosim.designing import Design, design
     from cosim.export.files import export_fmus
+    from cosim.loading import load
     from cosim.report.writing import write_report
     from cosim.results.result import Result, load_result
-    from cosim.scenario.loading import Scenario, load
+    from cosim.scenario.checked import Scenario
     from cosim.simulation import Simulation, run
-    from cosim.sizing.design import Design, design
     from cosim.studies.optimize import optimize
     from cosim.studies.study import Study, load_study
     from cosim.studies.sweep import risk, sweep
@@ -50,18 +52,20 @@ _HOMES = {
     "optimize": "studies.optimize",
     "risk": "studies.sweep",
     "sweep": "studies.sweep",
-    "Design": "sizing.design",
-    "design": "sizing.design",
+    "Design": "designing",
+    "design": "designing",
     "Result": "results.result",
-    "Scenario": "scenario.loading",
+    "Scenario": "scenario.checked",
     "Simulation": "simulation",
     "compare": "bench.compare",
     "export_fmus": "export.files",
-    "load": "scenario.loading",
+    "load": "loading",
     "load_result": "results.result",
     "run": "simulation",
     "write_report": "report.writing",
 }
+
+find_own_packages()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,6 @@
-from typing import TYPE_CHECKING
+"""The two errors that a user sees."""
 
-if TYPE_CHECKING:
-    from cosim.results.result import Result
+from typing import Any
 
 
 class InputError(ValueError):
@@ -9,6 +8,9 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """Sound input could not be built or simulated. `result` has the steps before, if any were."""
+    """Sound input could not be built or simulated.
 
-    result: "Result | None" = None
+    `result` is a `Result` with the steps before the failure, or None if the run never began.
+    """
+
+    result: Any = None

@@ -7,8 +7,8 @@ import gymnasium
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.loading import load
 from cosim.scenario.document import Source
-from cosim.scenario.loading import load
 from cosim.simulation import Simulation
 from fmus.units import to_si
 
@@ -55,7 +55,7 @@ class PlantEnv(gymnasium.Env[Any, Any]):
         self._observations = {
             n: self._range(n, each) for n, each in (observations or _OBSERVATIONS).items()
         }
-        self._steps = max(round(interval / self.simulation._feed.step), 1)
+        self._steps = max(round(interval / self.simulation.scenario.timing.step), 1)
         self.action_space = gymnasium.spaces.Box(-1, 1, (len(self._actions),), np.float32)
         self.observation_space = gymnasium.spaces.Box(
             -_WIDEST, _WIDEST, (len(self._observations) + 2,), np.float32
@@ -71,7 +71,7 @@ class PlantEnv(gymnasium.Env[Any, Any]):
         for (name, (low, high)), share in zip(
             self._actions.items(), np.clip(action, -1, 1), strict=True
         ):
-            is_flag = simulation._variable(name).type == "Boolean"
+            is_flag = simulation.scenario.signals.variable(name).type == "Boolean"
             simulation.override(
                 name, bool(share > 0) if is_flag else low + (high - low) * (float(share) + 1) / 2
             )
@@ -84,7 +84,7 @@ class PlantEnv(gymnasium.Env[Any, Any]):
         self.simulation.close()
 
     def _range(self, name: str, bounds: Sequence[Any]) -> tuple[float, float]:
-        variable = self.simulation._variable(name)
+        variable = self.simulation.scenario.signals.variable(name)
         try:
             low, high = (
                 to_si(each, variable.unit or "1", difference=variable.difference) for each in bounds

@@ -3,16 +3,18 @@
 import inspect
 import json
 import math
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from cosim.catalogue import PART_TYPES
 from cosim.economics.prices import Prices
-from cosim.scenario.loading import plain
-from cosim.scenario.parts import PART_TYPES
-from fmus import Component, Count, Input, Output, Parameter, Preset, Structure
+from cosim.scenario.checked import plain
+from fmus import Component, Count, Input, Output, Parameter, Preset, Price, Structure
 from fmus.declaration.component import declared
 from fmus.declaration.heat_ports import HeatPort
+from fmus.declaration.hooks import SizingMethod, hook_of
 from fmus.declaration.ports import Port
-from fmus.declaration.variables import Bundle, Declaration, Variable
+from fmus.declaration.variables import Bundle, Declaration, Setting, Variable
 from fmus.units import ZERO_CELSIUS
 
 TYPES: dict[str, type[Component]] = {**PART_TYPES, "economics": Prices}
@@ -44,10 +46,8 @@ def part_reference(type_name: str, cls: type[Component]) -> str:
             if name not in in_ports
         ]
         headings = [title, "Unit"] if title == "Output" else [title, "Default", "Range"]
-        if rows:
-            table = [[*headings, "Meaning"], ["---"] * (len(headings) + 1), *rows]
-            lines += ["", *(f"| {' | '.join(row)} |" for row in table)]
-    return "\n".join(lines) + "\n"
+        lines += _table(headings, rows)
+    return "\n".join([*lines, *_costs(cls), *_design_keys(cls)]) + "\n"
 
 
 def shown_value(setting: Declaration, value: Any) -> str:
@@ -57,6 +57,39 @@ def shown_value(setting: Declaration, value: Any) -> str:
     if setting.is_temperature:
         return f'"{value - ZERO_CELSIUS:.10g} degC"'
     return f'"{value:.10g} {setting.unit}"'
+
+
+def _costs(cls: type[Component]) -> list[str]:
+    """The prices of shipped types are listed once, under economics."""
+    prices = declared(cls, Price)
+    own = {
+        name: each.setting for name, each in prices.items() if name not in declared(Prices, Setting)
+    }
+    shared = ", ".join(f"`{name}`" for name in prices if name not in own)
+    return [*["", f"Prices in `[economics]`: {shared}."] * bool(shared), *_keys("Price", own)]
+
+
+def _design_keys(cls: type[Component]) -> list[str]:
+    hook = hook_of(cls, SizingMethod)
+    if not hook:
+        return []
+    return [
+        "",
+        "`design` sizes it.",
+        *_keys("Key of `[design]`", hook.mark.choices, hook.mark.optional),
+    ]
+
+
+def _keys(title: str, keys: Mapping[str, Parameter], optional: Collection[str] = ()) -> list[str]:
+    rows = [_row(name, each, {name: each.default}) for name, each in keys.items()]
+    for row, name in zip(rows, keys, strict=True):
+        row[1] *= name not in optional
+    return _table([title, "Default", "Range"], rows)
+
+
+def _table(headings: list[str], rows: list[list[str]]) -> list[str]:
+    table = [[*headings, "Meaning"], ["---"] * (len(headings) + 1), *rows]
+    return ["", *(f"| {' | '.join(row)} |" for row in table)] if rows else []
 
 
 def _row(name: str, declaration: Declaration, values: Any) -> list[str]:

@@ -5,7 +5,11 @@ The functions for equations are in `fmus.maths`, the parts in `fmus.components`.
 
 from fmus.declaration.accounts import (
     Alarm,
+    Backup,
+    Bus,
+    Charge,
     Consumption,
+    Discharge,
     ElectricDemand,
     Gain,
     Generation,
@@ -16,37 +20,53 @@ from fmus.declaration.accounts import (
     Tally,
 )
 from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, FuelPrice, Price
 from fmus.declaration.heat_ports import Demand, Supply
-from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream, Suction
+from fmus.declaration.hooks import cost_function, sizing_method
+from fmus.declaration.ports import EnthalpyIn, EnthalpyOut, Fluid, Inlet, Outlet, Stream, Suction
 from fmus.declaration.profiles import Series
 from fmus.declaration.trace import Unknown
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Count, Input, Output, Parameter, Preset, State, Structure
 from fmus.errors import BuildError, DeclarationError, SettingError
 from fmus.export.build import build_fmu
+from fmus.sizing.brief import DesignBrief, Sizing
 
 __all__ = [
     "Alarm",
+    "Backup",
     "BuildError",
+    "Bus",
+    "Charge",
     "Component",
     "Consumption",
+    "CostItem",
     "Count",
     "DeclarationError",
     "Demand",
+    "DesignBrief",
+    "Discharge",
     "ElectricDemand",
+    "EnthalpyIn",
+    "EnthalpyOut",
     "Fluid",
+    "FuelPrice",
     "Gain",
     "Generation",
     "Inlet",
     "Input",
+    "Look",
     "Loss",
     "Outlet",
     "Output",
     "Parameter",
     "Preset",
+    "Price",
     "Provision",
     "Series",
     "Service",
     "SettingError",
+    "Sizing",
     "State",
     "StoredEnergy",
     "Stream",
@@ -56,4 +76,6 @@ __all__ = [
     "Tally",
     "Unknown",
     "build_fmu",
+    "cost_function",
+    "sizing_method",
 ]

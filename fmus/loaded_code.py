@@ -31,14 +31,16 @@ def code_digest(*roots: object) -> str:
     Libraries and the framework count by name alone; `source_digest` stands for them.
     """
     parts: list[object] = []
-    seen: dict[int, object] = {}  # it holds them, so that no id is used twice
+    seen: dict[int, tuple[int, object]] = {}  # it holds them, so that no id is used twice
     pending = list(roots)
     while pending:
         value = pending.pop()
         if isinstance(value, _PLAIN):
             parts.append(value)
-        elif id(value) not in seen:
-            seen[id(value)] = value
+        elif id(value) in seen:
+            parts.append(("as before", seen[id(value)][0]))
+        else:
+            seen[id(value)] = len(seen), value
             pending += _contents(value)
     return digest(parts)
 
@@ -66,8 +68,13 @@ def _contents(value: Any) -> list[object]:
     if is_dataclass(value):
         return [type(value), *(getattr(value, each.name) for each in fields(value))]
     if _is_ours(type(value)):
-        return [type(value), dict(vars(value))]
+        stated = (each for each in vars(value).items() if not _is_derived(type(value), each[0]))
+        return [type(value), dict(stated)]
     return [getattr(value, "__name__", type(value).__name__)]
+
+
+def _is_derived(cls: type, name: str) -> bool:
+    return isinstance(getattr(cls, name, None), cached_property)
 
 
 def _of_class(cls: type) -> list[object]:

@@ -90,7 +90,7 @@ class SunPath:
         self._sine = math.sin(math.radians(site.latitude))
         self._cosine = math.cos(math.radians(site.latitude))
         millibars = site.air_pressure / 100
-        self.bending = atmospheric_refraction_correction(millibars, 12, ELEVATIONS, 0.5667)
+        self.refraction = atmospheric_refraction_correction(millibars, 12, ELEVATIONS, 0.5667)
 
         zenith, azimuth = np.radians(position[["zenith", "azimuth"]].to_numpy().T)
         east, north = np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth)
@@ -109,8 +109,8 @@ class SunPath:
         radius = np.sqrt(1 - to_pole**2)
         up, south = self.turn(radius * np.cos(hour_angle), to_pole)
         elevation = np.degrees(np.arcsin(np.clip(up, -1, 1)))
-        bending = np.interp(elevation, ELEVATIONS, self.bending)
-        zenith = np.radians(np.maximum(90 - elevation - bending, 0))
+        refraction = np.interp(elevation, ELEVATIONS, self.refraction)
+        zenith = np.radians(np.maximum(90 - elevation - refraction, 0))
         return zenith, np.pi + np.arctan2(radius * np.sin(hour_angle), south)
 
     def hour_angle(self, times: Array) -> Array:

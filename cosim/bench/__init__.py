@@ -1,1 +1,1 @@
-"""The test bench for controllers: disturbances, limits, logs, forecasts and comparisons."""
+"""The test bench for controllers: comparisons, and their folders."""

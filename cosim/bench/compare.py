@@ -1,15 +1,19 @@
 """Several controllers over several years of weather, in one table."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from cosim.errors import InputError, RunError
+from cosim.figures.run_data import RunData
+from cosim.loading import load
+from cosim.results.result import run_data
+from cosim.scenario.checked import Scenario
 from cosim.scenario.document import Source
-from cosim.scenario.loading import load
 from cosim.simulation import run
+from fmus import FuelPrice
 
 MOST_RUNS = 1000
 
@@ -43,20 +47,20 @@ def compare(
                 controller=next(iter(labelled.values())),
                 overrides={k: overrides[k] for k in unused},
             )
-        shared[0][0]._weather.load()
+        shared[0][0].weather.load()
         cases += [(label, loaded) for label, (loaded, _) in zip(labelled, shared, strict=True)]
 
     rows = []
     for number, (label, loaded) in enumerate(cases):
         try:
-            summary = run(loaded).summary
+            data = run_data(run(loaded))
         except RunError as error:
             raise RunError(f"{label}: {error}") from None
         rows.append(
             {
-                "weather": summary["weather"]["source"],
+                "weather": data.summary.weather.source,
                 "controller": label,
-                **dict(_figures(summary)),
+                **dict(_figures(data, loaded.economics.fuels.values())),
             }
         )
         if progress:
@@ -68,7 +72,7 @@ def compare(
 
 def _load(
     scenario: Source, controller: object, year: Any, overrides: Mapping[str, object], changes: Any
-) -> Any:
+) -> tuple[Scenario, set[str]]:
     """The scenario with as many of the overrides as this controller takes, and their names."""
     used = dict(overrides)
     while True:
@@ -95,17 +99,16 @@ def _labelled(controllers: Sequence[object]) -> dict[str, object]:
     return labelled
 
 
-def _figures(summary: Mapping[str, Any]) -> Iterator[tuple[str, float]]:
-    totals = summary["totals"]
-    yield "net_electricity_kwh", summary["net_electricity_kwh"]
-    yield "unmet_kwh", sum(each["unmet_kwh"] for each in summary["services"].values())
+def _figures(run: RunData, fuels: Iterable[FuelPrice]) -> Iterator[tuple[str, float]]:
+    summary, totals = run.summary, run.summary.totals
+    yield "net_electricity_kwh", summary.net_electricity_kwh
+    yield "unmet_kwh", summary.unmet_kwh
     yield "dumped_heat_kwh", totals.get("dumped_heat_kwh", 0.0)
-    yield from ((name, totals[name]) for name in ("diesel_litres", "lpg_kg") if name in totals)
-    yield "violations", sum(summary["violation_counts"].values())
-    yield "clipped_commands", sum(summary["clipped"].values())
-    for flag, count in summary["starts"].items():
-        if flag.endswith(".running"):
-            yield f"{flag.removesuffix('.running')}.starts", count
-    for mode, hours in summary["time_in_state"].items():
+    yield from ((name, totals[name]) for name in sorted(totals.keys() & {f.total for f in fuels}))
+    yield "violations", sum(summary.violation_counts.values())
+    yield "clipped_commands", sum(summary.clipped.values())
+    for part, flag in run.legend.running_flags().items():
+        yield f"{part}.starts", summary.starts[flag]
+    for mode, hours in summary.time_in_state.items():
         name = mode.removeprefix("controller.")
         yield from ((f"{name}.{state}_hours", each) for state, each in hours.items())

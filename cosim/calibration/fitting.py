@@ -19,7 +19,7 @@ from cosim.calibration.subjects import (
     cell_presets,
 )
 from cosim.errors import InputError
-from cosim.scenario.loading import plain
+from cosim.scenario.checked import plain
 from cosim.scenario.parameters import read_parameters
 from fmus import Parameter, SettingError
 from fmus.declaration.component import declared

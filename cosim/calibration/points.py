@@ -70,7 +70,9 @@ class Points(Columns):
         } | {heading: [f"{value:.6g}" for value in values]}
         rows = [list(columns), *zip(*columns.values(), strict=True)]
         buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in rows)
+        csv.writer(buffer, lineterminator="\n").writerows(
+            map(spreadsheet_safe, row) for row in rows
+        )
         return buffer.getvalue()
 
     def _require(self, names: Collection[str]) -> str:
@@ -82,7 +84,7 @@ class Points(Columns):
         raise InputError(f"{self.source}: no column is {' or '.join(names)}{hint}; add one")
 
 
-def inert(text: str) -> str:
+def spreadsheet_safe(text: str) -> str:
     is_formula = text.startswith(("=", "+", "-", "@", "\t", "\r")) and np.isnan(number(text))
     return f"'{text}" if is_formula else text
 

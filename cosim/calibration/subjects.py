@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cosim.calibration.points import Field, Points
-from cosim.master.stand import Stand
+from cosim.master.standalone import StandaloneFmu
 from fmus import Component
 from fmus.components import OrganicRankineCycle, PvtTrough, Trough
 from fmus.components.orc.scroll import COPELAND, Scroll, expand, generator_output, superheated
@@ -93,11 +93,11 @@ def _trough(points: Points, settings: Settings) -> Array:
         # With the sun due south of a north–south axis, its zenith is the incidence angle.
         "sun_zenith": angle,
     }
-    with Stand(trough) as stand:
+    with StandaloneFmu(trough) as fmu:
         rows = (
             {name: each[row] for name, each in conditions.items()} for row in range(len(points))
         )
-        return np.array([stand.settle(**row)["outlet_temperature"] for row in rows]) - ZERO_CELSIUS
+        return np.array([fmu.settle(**row)["outlet_temperature"] for row in rows]) - ZERO_CELSIUS
 
 
 def _expander(points: Points, settings: Settings) -> Array:

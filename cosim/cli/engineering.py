@@ -37,7 +37,7 @@ def design(
         )
     if out:
         sized.save(out, overwrite=overwrite)
-    from cosim.results.blocks import plain_report
+    from cosim.display.terminal import plain_report
 
     show_summary(sized.summary, plain_report(sized.summary), as_json)
     if out:
@@ -53,7 +53,7 @@ def scroll(
     as_json: AsJson = False,
 ) -> None:
     """Search for a compact scroll expander that suits a cycle."""
-    from cosim.results.blocks import plain_report
+    from cosim.display.terminal import plain_report
     from cosim.sizing.scroll import design_scroll
 
     chosen = design_scroll(read_overrides(settings))
@@ -81,8 +81,8 @@ def calibrate(
     """Fit a model to measured points, and report its cross-validated error."""
     from cosim.calibration import fitting
     from cosim.calibration.shipped import calibration_text
+    from cosim.display.terminal import plain_report
     from cosim.publishing import check_free, write_text
-    from cosim.results.blocks import plain_report
 
     if out:
         check_free(out.parent, [out.name], overwrite)
@@ -116,7 +116,7 @@ def validate(
     as_json: AsJson = False,
 ) -> None:
     """Recompute the published figures, and write them beside ours with parity plots."""
-    from cosim.results.blocks import plain_report
+    from cosim.display.terminal import plain_report
     from cosim.validation.page import validate_all
 
     if out is None and Path("docs/validation.md").is_file():

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cosim.cli.console import show_summary
+from cosim.cli.console import say, show_summary
 from cosim.cli.options import SOURCES, AsJson, Overwrite, read_overrides
 from cosim.errors import InputError
 
@@ -17,7 +17,7 @@ def diagram(
     ],
 ) -> None:
     """Draw a state machine, in Mermaid."""
-    from controllers import StateMachine
+    from controllers.language import StateMachine
     from cosim.scenario.controller import SHORT_NAMES
 
     _, cls = _find_type(SHORT_NAMES.get(controller, controller))
@@ -44,9 +44,8 @@ def weather(
 ) -> None:
     """Check a weather file, and show its site, time convention, monthly sums and repairs."""
     from cosim.publishing import write_text
-    from cosim.results.summary import weather_summary
-    from cosim.results.tables import weather_report
-    from cosim.scenario.sky import load_weather
+    from cosim.report.of_weather import weather_report, weather_summary
+    from cosim.scenario.weather_source import load_weather
 
     year = load_weather(file, read_overrides(settings))
     if modelica:
@@ -74,6 +73,7 @@ def parts(
     if type_name is None and not every:
         for name, cls in TYPES.items():
             print(f"{name:22}{(cls.__doc__ or '').splitlines()[0]}")
+        _list_installed()
         return
     page = part_reference(*_find_type(type_name)) if type_name else full_reference()
     if sys.stdout.isatty():
@@ -82,12 +82,25 @@ def parts(
         print(page, end="")
 
 
+def _list_installed() -> None:
+    from cosim.catalogue import installed_types, package_of
+    from cosim.reference import TYPES
+
+    for name, entries in installed_types().items():
+        packages = " and ".join(map(package_of, entries))
+        if name in TYPES:
+            say(f"warning: {packages} offers '{name}', which is a built-in type; rename it there")
+        else:
+            print(f"{name:22}From the package {packages}.")
+
+
 def _find_type(name: str) -> Any:
     from cosim.reference import TYPES
-    from cosim.scenario.parts import find_type
+    from cosim.scenario.part_types import PartType, find_type
     from fmus import SettingError
 
     try:
-        return (name, TYPES[name]) if name in TYPES else find_type(name, Path.cwd())
+        found = PartType(name, TYPES[name]) if name in TYPES else find_type(name, Path.cwd())
     except SettingError as error:
         raise InputError(str(error)) from None
+    return found.name, found.cls

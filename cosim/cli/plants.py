@@ -46,8 +46,8 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Build a plant's FMUs, step them through the weather, and print the yield."""
-    from cosim.results.result import check_result_folder
-    from cosim.results.tables import run_report
+    from cosim.report.terminal import run_report
+    from cosim.results.result import check_result_folder, run_data
 
     overrides = read_overrides(settings)
     if out:
@@ -74,7 +74,7 @@ def run(
                 raise RunError(f"{error}; the steps before it are saved in {out}") from None
     if out:
         result.save(out, format=format.value, overwrite=overwrite)
-    show_summary(result.summary, run_report(loaded.name, result.summary), as_json)
+    show_summary(result.summary, run_report(loaded.name, run_data(result)), as_json)
     if out:
         say(f"Saved in {out}; open {cosim.write_report(result, out / REPORT)}")
 
@@ -110,7 +110,7 @@ def compare(
 ) -> None:
     """Run several controllers over several years of weather, and tabulate the differences."""
     from cosim.bench.saved import FILES, plain_runs, save_comparison
-    from cosim.results.tables import comparison_report
+    from cosim.report.terminal import comparison_report
 
     if out:
         check_free(out, FILES, overwrite)
@@ -136,7 +136,7 @@ def init(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a commented copy of a scenario to edit."""
-    from cosim.scenario.template import commented_copy
+    from cosim.cli.template import commented_copy
 
     write_text(file, commented_copy(scenario), overwrite)
     say(f"Wrote {file}. Edit it, then give it to heliocosim run.")

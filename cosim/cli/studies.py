@@ -138,7 +138,7 @@ def optimize(
 
 def _study(function: Callable[..., Any], options: dict[str, Any], *unwanted: str) -> None:
     """`options` are a command's own, which its function takes under the same names."""
-    from cosim.results.blocks import plain_report
+    from cosim.display.terminal import plain_report
 
     given = {name: value for name, value in options.items() if name not in unwanted}
     as_json, pairs = given.pop("as_json"), [each.partition("=") for each in given["vary"] or ()]

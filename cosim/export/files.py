@@ -10,15 +10,16 @@ from cosim.export.plant import build_plant, check_plant
 from cosim.export.ssp import write_ssp
 from cosim.export.weather_part import SiteWeather
 from cosim.foreign.fmu import ForeignFmu
+from cosim.loading import load
 from cosim.master.assembly import building
 from cosim.publishing import publishing
+from cosim.scenario.checked import Scenario, supervisor_of
 from cosim.scenario.document import Source
-from cosim.scenario.loading import Scenario, load
 from cosim.scenario.python_part import PythonPart
-from cosim.simulation import Simulation
+from cosim.stepping.run import Run
 from fmus import Component, build_fmu
 from fmus.export.interface import Experiment
-from fmus.export.package import Flavour
+from fmus.export.package import BuildOptions
 
 
 def export_fmus(
@@ -42,36 +43,40 @@ def export_fmus(
     if outside and not plant:
         raise InputError("outside: only plant.fmu has an outside; add --plant")
     for name, part in scenario.parts.items():
-        is_python = isinstance(part, PythonPart) or (name == "controller" and scenario._supervisor)
+        is_python = isinstance(part, PythonPart) or (
+            name == "controller" and supervisor_of(scenario)
+        )
         if is_python and name not in outside:
             raise InputError(
                 f"{name} runs in Python, so it cannot be exported; write it as a StateMachine"
             )
-    if (plant or ssp) and scenario._document.table("disturbances"):
-        raise scenario._document.error(("disturbances",), "they cannot be exported; remove them")
+    if (plant or ssp) and scenario.disturbances:
+        raise scenario.document.error(("disturbances",), "they cannot be exported; remove them")
     if plant:
         check_plant(scenario, outside)
     names = ["plant.fmu"] * plant + ["plant.ssp"] * ssp or [
         f"{name}.fmu" for name in scenario.parts
     ]
     with publishing(Path(folder), names, overwrite) as staging:
-        with Simulation(scenario) as trial:  # refuses what an importer would refuse
-            experiment = Experiment(trial._feed.start, trial._feed.end, scenario._timing.step)
+        with Run(scenario) as trial:  # refuses what an importer would refuse
+            experiment = Experiment(trial.boundary.start, trial.boundary.end, scenario.timing.step)
 
         def weather(*, ahead: bool) -> dict[str, Component]:
-            if all(source.part != "weather" for source in scenario._wiring.signals.values()):
+            if all(source.part != "weather" for source in scenario.wiring.signals.values()):
                 return {}
             return {
                 "weather": SiteWeather(
-                    weather=trial._feed.weather, first_step=experiment.step, ahead=ahead
+                    weather=trial.boundary.weather, first_step=experiment.step, ahead=ahead
                 )
             }
 
         with building():
-            flavour = Flavour.of(fmi, platforms)
+            build_options = BuildOptions.of(fmi, platforms)
             if plant:
                 inside = {} if "weather" in outside else weather(ahead=False)
-                build_plant(scenario, inside, outside, experiment, flavour, staging / "plant.fmu")
+                build_plant(
+                    scenario, inside, outside, experiment, build_options, staging / "plant.fmu"
+                )
             if ssp:
                 parts = {**scenario.parts, **weather(ahead=True)}
                 with tempfile.TemporaryDirectory() as scratch:

@@ -6,13 +6,14 @@ from pathlib import Path
 from cosim.errors import InputError
 from cosim.foreign.fmu import ForeignFmu
 from cosim.master.order import stepping_order
-from cosim.scenario.loading import Scenario
+from cosim.scenario.checked import Scenario
 from fmus import Component, Consumption, Generation, Output
 from fmus.declaration.component import scalars
+from fmus.declaration.roles import Role
 from fmus.errors import suggest
 from fmus.export.assembly import Assembly, build_assembly
 from fmus.export.interface import Experiment
-from fmus.export.package import Flavour
+from fmus.export.package import BuildOptions
 
 _CLOCK = "Time is in seconds from the weather's first midnight, in local standard time."
 
@@ -28,11 +29,11 @@ def check_plant(scenario: Scenario, outside: Collection[str]) -> None:
     for name, part in inside.items():
         if isinstance(part, ForeignFmu):
             problem = "an FMU cannot be compiled into plant.fmu; leave it --outside, or use --ssp"
-            raise scenario._document.error(("parts", name), problem)
-    timing = scenario._timing
+            raise scenario.document.error(("parts", name), problem)
+    timing = scenario.timing
     if timing.method != "gauss-seidel" or timing.step_tolerance or timing.part_steps:
         problem = "plant.fmu steps all parts alike by gauss-seidel; remove the other method"
-        raise scenario._document.error(("simulation",), problem)
+        raise scenario.document.error(("simulation",), problem)
 
 
 def build_plant(
@@ -40,10 +41,10 @@ def build_plant(
     weather: Mapping[str, Component],
     outside: Collection[str],
     experiment: Experiment,
-    flavour: Flavour,
+    build_options: BuildOptions,
     file: Path,
 ) -> None:
-    signals = scenario._wiring.signals
+    signals = scenario.wiring.signals
     order = stepping_order(scenario.parts, signals)
     parts = {**weather, **{name: scenario.parts[name] for name in order if name not in outside}}
     outputs = {
@@ -54,7 +55,7 @@ def build_plant(
         for signal, output in outputs.items()
         if isinstance(output, Generation | Consumption)
     }
-    heat = {signal: 1.0 for signal in outputs if signal[1] == "collected_heat"}
+    heat = {signal: 1.0 for signal, output in outputs.items() if output.role is Role.COLLECTED_HEAT}
     assembly = Assembly(
         "plant",
         f"{scenario.description or scenario.name}\n\n{_CLOCK}",
@@ -66,4 +67,4 @@ def build_plant(
         },
         experiment,
     )
-    build_assembly(assembly, file, flavour)
+    build_assembly(assembly, file, build_options)

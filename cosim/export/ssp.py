@@ -6,11 +6,11 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from cosim.foreign.fmu import ForeignFmu
-from cosim.scenario.end import End
-from cosim.scenario.loading import Scenario
+from cosim.scenario.checked import Scenario
+from cosim.scenario.endpoint import Endpoint
 from fmus import Component, Input, Output, Parameter
-from fmus.declaration.component import scalars
-from fmus.declaration.variables import Variable
+from fmus.declaration.component import declared, scalars
+from fmus.declaration.variables import Setting, Variable
 from fmus.export.description import literal, xml_bytes, xml_text
 from fmus.export.interface import Experiment
 from fmus.export.package import write_archive
@@ -34,7 +34,7 @@ def write_ssp(
     root = Element("ssd:SystemStructureDescription", _NAMESPACES, version="1.0", name="plant")
     root.attrib |= {"description": xml_text(scenario.description), "generationTool": "heliocosim"}
     system = SubElement(root, "ssd:System", name="plant")
-    elements, links = SubElement(system, "ssd:Elements"), scenario._wiring.signals
+    elements, links = SubElement(system, "ssd:Elements"), scenario.wiring.signals
     for name, part in parts.items():
         _add_component(elements, name, part, links)
     connections = SubElement(system, "ssd:Connections") if links else system
@@ -58,7 +58,9 @@ def write_ssp(
     write_archive([("SystemStructure.ssd", xml_bytes(root)), *members], file)
 
 
-def _add_component(parent: Element, name: str, part: Component, links: Mapping[End, End]) -> None:
+def _add_component(
+    parent: Element, name: str, part: Component, links: Mapping[Endpoint, Endpoint]
+) -> None:
     source = {"source": f"resources/{name}.fmu", "type": "application/x-fmu-sharedlibrary"}
     component = SubElement(
         parent, "ssd:Component", source, name=name, implementation="CoSimulation"
@@ -66,11 +68,11 @@ def _add_component(parent: Element, name: str, part: Component, links: Mapping[E
     bound = _bound(part)
     # Only the inputs that are fed: some importers hold every other connector at zero.
     kinds: dict[str, Mapping[str, Variable]] = {
-        "input": {n: v for n, v in scalars(part, Input).items() if End(name, n) in links},
+        "input": {n: v for n, v in scalars(part, Input).items() if Endpoint(name, n) in links},
         "output": {
             n: v
             for n, v in scalars(part, Output).items()
-            if not v.options or End(name, n) in links.values()
+            if not v.options or Endpoint(name, n) in links.values()
         },
         "parameter": {n: v for n, v in bound.items() if isinstance(v, Parameter)},
     }
@@ -97,7 +99,7 @@ def _add_component(parent: Element, name: str, part: Component, links: Mapping[E
 def _bound(part: Component) -> dict[str, Any]:
     """Our own FMUs also have these as start values, for importers that ignore bindings."""
     if isinstance(part, ForeignFmu):
-        return {name: part._declarations[name] for name in part.given}
+        return {name: declared(part, Setting)[name] for name in part.given}
     return {name: each for name, each in scalars(part, Parameter).items() if not each.options}
 
 

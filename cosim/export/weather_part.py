@@ -19,9 +19,8 @@ from fmus.maths import (
     sqrt,
     where,
 )
-from weather import Weather
 from weather.sun import DAY, ELEVATIONS
-from weather.table import SIGNAL_UNITS
+from weather.table import SIGNAL_UNITS, Weather
 
 MOST_INTERVALS = 110_000
 
@@ -38,18 +37,16 @@ def _signal(name: str, description: str) -> Output:
     return Output(SIGNAL_UNITS[name], description, mean=True)
 
 
-class SiteWeather(Component):
+class SiteWeather(Component, discrete=True):
     """A site's weather and sun, against seconds from its first midnight in local standard time."""
-
-    _is_discrete = True
 
     weather = Structure(None, "The weather", _checked)
     first_step = Parameter(300, "s", "The step that its first outputs are for", min=1e-3, max=DAY)
     ahead = Parameter(False, bool, "After a step, give the next one's weather, as Jacobi needs")
 
-    dni = _signal("dni", "Direct normal irradiance")
-    dhi = _signal("dhi", "Diffuse horizontal irradiance")
-    ghi = _signal("ghi", "Global horizontal irradiance")
+    dni = _signal("dni", "Direct normal irradiance (DNI)")
+    dhi = _signal("dhi", "Diffuse horizontal irradiance (DHI)")
+    ghi = _signal("ghi", "Global horizontal irradiance (GHI)")
     sun_zenith = _signal("sun_zenith", "Apparent zenith angle of the sun")
     sun_azimuth = _signal("sun_azimuth", "Azimuth of the sun, clockwise from north")
     air_temperature = _signal("air_temperature", "Temperature of the air")
@@ -71,7 +68,7 @@ class SiteWeather(Component):
         size = where(self.step_size > 0, self.step_size, self.first_step)
         start = self._wrapped(self.time + self.ahead * self.step_size - first)[0]
 
-        lit, moment, beam, diffuse = self.sunshine(start, start + size)
+        lit, moment, beam, diffuse = self._sunshine(start, start + size)
         middle = start + size / 2
         sun_time = where(lit > 1e-3, clip(moment / lit, start, start + size), middle)
         self.sun_zenith, self.sun_azimuth = self._sun(first + self._wrapped(sun_time)[0])
@@ -128,9 +125,9 @@ class SiteWeather(Component):
         up, south = path.turn(radius * cos(hour_angle), to_pole)
         elevation = arcsin(clip(up, -1, 1)) * (180 / pi)
 
-        nodes, bending = ELEVATIONS.tolist(), path.bending.tolist()
+        nodes, refraction = ELEVATIONS.tolist(), path.refraction.tolist()
         index = floor((len(nodes) - 1) * sqrt(clip((elevation + 1) / 91, 0, 1 - 1e-12)))
         below, above = self.lookup(nodes, index), self.lookup(nodes, index + 1)
         share = clip((elevation - below) / (above - below), 0, 1 - 1e-12)
-        zenith = maximum(90 - elevation - self._between(bending, index + share), 0) * (pi / 180)
+        zenith = maximum(90 - elevation - self._between(refraction, index + share), 0) * (pi / 180)
         return zenith, pi + arctan2(radius * sin(hour_angle), south)

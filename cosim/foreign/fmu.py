@@ -15,6 +15,8 @@ from cosim.foreign.ports import find_ports
 from fmus import Component, Input, Output, Parameter, SettingError, Structure, Tally
 from fmus.declaration.accounts import Bus
 from fmus.declaration.component import declared
+from fmus.declaration.roles import Role
+from fmus.declaration.scope import set_scope
 from fmus.declaration.variables import Declaration, Kind, Settable, Setting, Variable
 from fmus.errors import suggest
 from fmus.export.platforms import host
@@ -34,7 +36,8 @@ class ForeignFmu(Component):
 
     def __init__(self, /, **settings: object) -> None:
         known = declared(self, Setting)
-        self._trace, self._values = None, {name: each.default for name, each in known.items()}
+        values = {name: each.default for name, each in known.items()}
+        set_scope(self, values)
         self.given = _flattened(settings)
         for name, value in self.given.items():
             if name not in known or name not in self.bindings:
@@ -47,7 +50,7 @@ class ForeignFmu(Component):
                     name,
                 )
             try:
-                self._values[name] = known[name].read(value)
+                values[name] = known[name].read(value)
             except SettingError as error:
                 raise SettingError(error.problem, name) from None
 
@@ -57,9 +60,9 @@ class ForeignFmu(Component):
     def given_values(self) -> dict[str, Any]:
         variables = declared(self, Variable)
         return {
-            name: variables[name].number(self._values[name])
+            name: variables[name].number(self.settings[name])
             if name in variables
-            else self._values[name]
+            else self.settings[name]
             for name in self.given
         }
 
@@ -87,7 +90,6 @@ def foreign_type(archive: Archive) -> type[ForeignFmu]:
     step = description.defaultExperiment and description.defaultExperiment.stepSize
     members = {
         "__doc__": description.description or description.modelName,
-        "_declarations": declarations | find_ports(declarations) or {"": Declaration("")},
         "_ahead": {name for name, role in roles.items() if "ahead" in role},
         "archive": archive,
         "bindings": bindings,
@@ -101,7 +103,7 @@ def foreign_type(archive: Archive) -> type[ForeignFmu]:
             and "optional" not in roles.get(name, {})
         ],
     }
-    return type("Fmu", (ForeignFmu,), members)
+    return type("Fmu", (ForeignFmu,), members, variables=declarations | find_ports(declarations))
 
 
 def _read_description(archive: Archive, xml: bytes) -> tuple[Any, ElementTree.Element]:
@@ -168,6 +170,8 @@ def _declare(variable: Any, binding: Binding, role: Mapping[str, str]) -> Declar
         difference=is_difference(variable),
     )
     vars(made).update({flag: flag in role for flag in FLAGS}, optional=True)
+    if isinstance(made, Output) and role.get("role") in set(Role):
+        made.stated_role = Role(role["role"])
     if isinstance(made, Settable):
         _set_range_and_default(made, variable, binding)
     return made

@@ -10,15 +10,15 @@ from typing import Any
 
 from cosim.errors import InputError, RunError
 from cosim.foreign.fmu import ForeignFmu
-from cosim.master.feed import Feed
+from cosim.master.boundary import BoundaryConditions
 from cosim.master.instance import Instance
 from cosim.master.master import AnyInstance, Master, PartError
 from cosim.master.native import loop_library
 from cosim.master.order import Schedule, schedule
 from cosim.master.python_instance import PythonInstance
 from cosim.master.signals import Signals
-from cosim.scenario.end import End
-from cosim.scenario.loading import Scenario
+from cosim.scenario.checked import Scenario, is_controller
+from cosim.scenario.endpoint import Endpoint
 from cosim.scenario.python_part import PythonPart
 from cosim.scenario.wiring import WEATHER_SIGNALS
 from fmus import BuildError, Component, DeclarationError, Output, SettingError
@@ -40,34 +40,38 @@ def building() -> Iterator[ThreadPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
-def started_master(scenario: Scenario, feed: Feed, *, is_copy: bool = False) -> Master:
+def started_master(
+    scenario: Scenario, boundary: BoundaryConditions, *, is_copy: bool = False
+) -> Master:
     """Built, wired and initialised. A copy shares no Python controller with the caller."""
-    timing = scenario._timing
-    plan = schedule(scenario.parts, scenario._wiring.signals, timing.method == "jacobi")
+    timing = scenario.timing
+    plan = schedule(scenario.parts, scenario.wiring.signals, timing.method == "jacobi")
     with ExitStack() as resources:
         instances = _instances(scenario, plan.order, resources, is_copy)
-        _check_abilities(scenario, instances, plan, feed.duration)
-        signals, sources = _lay_out(scenario, instances, plan, list(feed.disturbances.filtered))
+        _check_abilities(scenario, instances, plan, boundary.duration)
+        signals, sources = _lay_out(scenario, instances, plan, list(boundary.disturbances.filtered))
         master = Master(instances, signals, sources, plan, timing, resources.pop_all())
     starts: dict[str, Mapping[str, Any]] = {
         name: part.given_values() if isinstance(part, ForeignFmu) else start_values(part)
         for name, part in scenario.parts.items()
     }
     try:
-        master.initialise(starts, (feed.start, feed.end), feed.rows(0, 1, signals.slow_rates)[0])
+        master.initialise(
+            starts, (boundary.start, boundary.end), boundary.rows(0, 1, signals.slow_rates)[0]
+        )
     except PartError as error:
         master.close()
-        raise scenario._document.error(("parts", error.part), str(error)) from None
+        raise scenario.document.error(("parts", error.part), str(error)) from None
     return master
 
 
 def shortcomings(scenario: Scenario, master: Master) -> Iterator[str]:
     """What the run goes on with, although a part lacks an ability or a connection."""
     for name, part in scenario.parts.items():
-        if scenario._timing.step_tolerance and not master.instances[name].can_roll_back:
+        if scenario.timing.step_tolerance and not master.instances[name].can_roll_back:
             yield f"{name} cannot restore its state, so a step that proves too long is not repeated"
         if isinstance(part, ForeignFmu):
-            fed = {*part.given, *(to.name for to in scenario._wiring.signals if to.part == name)}
+            fed = {*part.given, *(to.name for to in scenario.wiring.signals if to.part == name)}
             if loose := [each for each in part.unsaid_inputs if each not in fed]:
                 yield f"{name}: not connected, so at their start values: {', '.join(loose[:12])}"
 
@@ -100,18 +104,21 @@ def _instances(
 
 
 def _lay_out(
-    scenario: Scenario, instances: Mapping[str, AnyInstance], plan: Schedule, filtered: list[End]
-) -> tuple[Signals, dict[End, int]]:
+    scenario: Scenario,
+    instances: Mapping[str, AnyInstance],
+    plan: Schedule,
+    filtered: list[Endpoint],
+) -> tuple[Signals, dict[Endpoint, int]]:
     """The array of signals, and the place from which each wired input is fed."""
-    timing, links = scenario._timing, scenario._wiring.signals
-    outputs = {End("weather", name): each for name, each in WEATHER_SIGNALS.items()}
+    timing, links = scenario.timing, scenario.wiring.signals
+    outputs = {Endpoint("weather", name): each for name, each in WEATHER_SIGNALS.items()}
     for name, instance in instances.items():
         declarations = scalars(scenario.parts[name], Output)
-        outputs |= {End(name, each): declarations[each] for each in instance.outputs()}
+        outputs |= {Endpoint(name, each): declarations[each] for each in instance.outputs()}
     # A slow controller samples the weather. It must not see the mean of its coming period.
     rates = {
-        name: 1 if part._is_discrete or name == "controller" else timing.rate_of(name)
-        for name, part in scenario.parts.items()
+        name: 1 if is_controller(scenario, name) else timing.rate_of(name)
+        for name in scenario.parts
     }
     late = list(dict.fromkeys(plan.late.values()))
     signals = Signals(
@@ -140,7 +147,7 @@ def _free(instance: Instance) -> None:
 def _check_abilities(
     scenario: Scenario, instances: Mapping[str, AnyInstance], plan: Schedule, duration: float
 ) -> None:
-    timing = scenario._timing
+    timing = scenario.timing
     for name, instance in instances.items():
         problem, steps = "", duration / (timing.rate_of(name) * timing.step)
         if timing.method == "iterative" and name in plan.repeating and not instance.can_roll_back:
@@ -150,4 +157,4 @@ def _check_abilities(
         elif not instance.can_vary_step and abs(steps - round(steps)) > 1e-6:
             problem = "vary its step; make the run a whole number of its steps"
         if problem:
-            raise scenario._document.error(("parts", name), f"this FMU cannot {problem}")
+            raise scenario.document.error(("parts", name), f"this FMU cannot {problem}")

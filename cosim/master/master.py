@@ -13,7 +13,7 @@ from cosim.master.instance import Instance
 from cosim.master.order import Schedule
 from cosim.master.python_instance import PythonInstance
 from cosim.master.signals import Signals
-from cosim.scenario.end import End
+from cosim.scenario.endpoint import Endpoint
 from cosim.scenario.timing import Timing
 from cosim.scenario.wiring import WEATHER_SIGNALS
 from weather.sun import Array
@@ -34,7 +34,7 @@ class PartError(Exception):
 class MasterState(NamedTuple):
     parts: dict[str, Any]
     values: Array
-    overrides: dict[End, float]
+    overrides: dict[Endpoint, float]
     progress: dict[str, float]
 
 
@@ -48,7 +48,7 @@ class Master:
         self,
         instances: Mapping[str, AnyInstance],
         signals: Signals,
-        sources: Mapping[End, int],
+        sources: Mapping[Endpoint, int],
         schedule: Schedule,
         timing: Timing,
         resources: ExitStack,
@@ -56,7 +56,7 @@ class Master:
         self._loop, self.instances, self.signals = native.loop_library(), instances, signals
         self.close = weakref.finalize(self, resources.close)
         self._fed = {to: signals.filtered.get(to, place) for to, place in sources.items()}
-        self.overrides: dict[End, float] = {}
+        self.overrides: dict[Endpoint, float] = {}
         parts = []
         for name, instance in instances.items():
             inputs = {to.name: place for to, place in self._fed.items() if to.part == name}
@@ -147,7 +147,7 @@ class Master:
                 list(self.instances.values())[plan.failed_part], plan.failed_time, done
             )
 
-    def override(self, target: End, number: float | None, default: float = 0.0) -> None:
+    def override(self, target: Endpoint, number: float | None, default: float = 0.0) -> None:
         """Hold an input at `number`; with None, return it to its source, or else to `default`."""
         instance = self.instances[target.part]
         self.overrides.pop(target, None)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from cosim.scenario.end import End
+from cosim.scenario.endpoint import Endpoint
 from fmus import Component, Input
 from fmus.declaration.component import scalars
 from fmus.declaration.ports import Returning
@@ -11,13 +11,15 @@ from fmus.declaration.ports import Returning
 
 class Schedule(NamedTuple):
     order: list[str]
-    late: dict[End, End]
+    late: dict[Endpoint, Endpoint]
     """Real inputs that want this step's value and get the last one's, with their sources."""
     repeating: set[str]
     """The parts that those reach within a sweep."""
 
 
-def schedule(parts: Mapping[str, Component], signals: Mapping[End, End], jacobi: bool) -> Schedule:
+def schedule(
+    parts: Mapping[str, Component], signals: Mapping[Endpoint, Endpoint], jacobi: bool
+) -> Schedule:
     order = stepping_order(parts, signals)
     inputs = {name: scalars(part, Input) for name, part in parts.items()}
     inner = {to: source for to, source in signals.items() if source.part in parts}
@@ -40,7 +42,9 @@ def schedule(parts: Mapping[str, Component], signals: Mapping[End, End], jacobi:
     return Schedule(order, late, repeating)
 
 
-def stepping_order(parts: Mapping[str, Component], signals: Mapping[End, End]) -> list[str]:
+def stepping_order(
+    parts: Mapping[str, Component], signals: Mapping[Endpoint, Endpoint]
+) -> list[str]:
     """Each part after those that feed it, and otherwise as the scenario lists them.
 
     A sampled input wants the start of the step, so its reader goes before its source, as does the

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cosim.scenario.end import End
+from cosim.scenario.endpoint import Endpoint
 from cosim.scenario.wiring import WEATHER_SIGNALS
 from fmus import Output
 
@@ -21,11 +21,11 @@ class Signals:
 
     def __init__(
         self,
-        outputs: Mapping[End, Output],
+        outputs: Mapping[Endpoint, Output],
         slow_rates: Sequence[int],
-        filtered: Sequence[End],
-        late: Sequence[End],
-        inputs: Sequence[End],
+        filtered: Sequence[Endpoint],
+        late: Sequence[Endpoint],
+        inputs: Sequence[Endpoint],
     ) -> None:
         self.outputs, self.slow_rates = outputs, slow_rates
         self.places = {end: place for place, end in enumerate(outputs)}
@@ -38,8 +38,8 @@ class Signals:
         self.row = self.values[: len(outputs)]
 
     def of_weather(self, name: str, rate: int) -> int:
-        return self._slow.get(rate, 0) + self.places[End("weather", name)]
+        return self._slow.get(rate, 0) + self.places[Endpoint("weather", name)]
 
-    def _take(self, keys: Sequence[End] | Sequence[int], each: int = 1) -> dict[object, int]:
+    def _take(self, keys: Sequence[Endpoint] | Sequence[int], each: int = 1) -> dict[object, int]:
         first, self._size = self._size, self._size + each * len(keys)
         return {key: first + each * number for number, key in enumerate(keys)}

@@ -1,1 +1,1 @@
-"""Figures, and the HTML pages that hold them."""
+"""What is shown of a run, a comparison and a weather file; and `write_report`."""

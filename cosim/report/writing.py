@@ -9,7 +9,7 @@ import pandas as pd
 from cosim.bench.saved import COMPARISON, load_comparison
 from cosim.errors import InputError
 from cosim.publishing import REPORT, write_text
-from cosim.results.result import Result, load_result
+from cosim.results.result import Result, load_result, run_data
 
 _MARK = b'<meta name="generator" content="heliocosim">'
 
@@ -41,13 +41,14 @@ def _page(source: Any, week: str | None) -> str:
     if isinstance(source, Result):
         from cosim.report.of_run import run_page
 
-        return run_page(source, week)
+        return run_page(run_data(source), week)
 
-    from cosim.report.of_many import comparison_page, study_page
+    from cosim.report.of_comparison import comparison_page
+    from cosim.studies.page import study_page
     from cosim.studies.study import Study
 
     if isinstance(source, Study):
-        return study_page(source)
+        return study_page(source.summary, source.cases)
     if isinstance(source, pd.DataFrame) and source.index.names == ["weather", "controller"]:
         return comparison_page(source)
     raise InputError(f"{source!r:.40} has no report; give a result, a study or a comparison")

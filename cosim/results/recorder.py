@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cosim.errors import InputError
-from cosim.scenario.end import End
+from cosim.scenario.endpoint import Endpoint
 from cosim.scenario.timing import Timing
 from fmus import Output
 from weather.sun import DAY, Array
@@ -52,7 +52,7 @@ class Recorder:
 
     def __init__(
         self,
-        columns: Mapping[End, Output],
+        columns: Mapping[Endpoint, Output],
         initial: Array,
         start_time: float,
         steps: int,
@@ -77,7 +77,7 @@ class Recorder:
         twin = copy.copy(self)
         for name in ("integrals", "rises", "day_ends"):
             setattr(twin, name, getattr(self, name).copy())
-        twin._unfinished = self._unfinished or self._unfinished_row()
+        vars(twin).update(_unfinished=self._unfinished or self._unfinished_row())
         return twin
 
     def detach(self) -> None:

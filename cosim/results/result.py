@@ -10,10 +10,12 @@ from typing import Any, Literal
 import pandas as pd
 
 from cosim.errors import InputError
+from cosim.figures.run_data import RunData
+from cosim.legend import Legend, inferred_legend
 from cosim.publishing import REPORT, check_free, publishing
 from cosim.results.series_file import read_series, write_series
-
-FORMAT_VERSION = 1
+from cosim.summary import FORMAT_VERSION, Plain, Summary
+from fmus import DeclarationError
 
 _SUMMARY = "summary.json"
 _SERIES = {"parquet": "series.parquet", "csv": "series.csv"}
@@ -30,9 +32,10 @@ class Result:
     row's interval.
     """
 
-    summary: dict[str, Any]
+    summary: Plain
     series: pd.DataFrame
     _transitions: list[list[str]] = field(default_factory=list)
+    _legend: Legend | None = None
 
     @property
     def transitions(self) -> pd.DataFrame:
@@ -64,52 +67,48 @@ class Result:
 
     def plot_plant(self) -> Any:
         """The parts and their connections. Like each `plot_…`, it gives a Plotly figure."""
-        from cosim.report.diagram import plant_figure
+        from cosim.figures.diagram import plant_figure
 
-        return plant_figure(self)
+        return plant_figure(run_data(self).legend)
 
     def plot_energy(self) -> Any:
         """A Sankey diagram of where the energy went."""
-        from cosim.report.totals import energy_figure
+        from cosim.figures.totals import energy_figure
 
-        return energy_figure(self.summary)
+        return energy_figure(run_data(self).summary)
 
     def plot_months(self) -> Any:
-        from cosim.report.totals import months_figure
+        from cosim.figures.totals import months_figure
 
-        return months_figure(self.summary)
+        return months_figure(run_data(self).summary)
 
     def plot_costs(self) -> Any:
-        from cosim.report.totals import costs_figure
+        from cosim.figures.totals import costs_figure
 
-        return costs_figure(self.summary)
+        return costs_figure(run_data(self).summary)
 
     def plot_heat_map(self, name: str = "net_electricity") -> Any:
         """Hour by day, of a column of `series`, "net_electricity", "collected_heat" or "unmet"."""
-        from cosim.report.signals import Signals
-        from cosim.report.timelines import heat_map_figure
+        from cosim.figures.timelines import heat_map_figure
 
-        return heat_map_figure(Signals(self), name)
+        return heat_map_figure(run_data(self), name)
 
     def plot_week(self, start: str | None = None) -> Any:
         """Powers, temperatures and states from "MM-DD"; by default, in the sunniest week."""
-        from cosim.report.signals import Signals
-        from cosim.report.timelines import week_figure
+        from cosim.figures.timelines import week_figure
 
-        return week_figure(Signals(self), start)
+        return week_figure(run_data(self), start)
 
     def plot_store(self, start: str | None = None, part: str | None = None) -> Any:
         """The temperature of each of a store's layers over that week."""
-        from cosim.report.signals import Signals
-        from cosim.report.timelines import store_figure
+        from cosim.figures.timelines import store_figure
 
-        return store_figure(Signals(self), part, start)
+        return store_figure(run_data(self), part, start)
 
     def plot_unmet(self) -> Any:
-        from cosim.report.signals import Signals
-        from cosim.report.timelines import unmet_figure
+        from cosim.figures.timelines import unmet_figure
 
-        return unmet_figure(Signals(self))
+        return unmet_figure(run_data(self))
 
     def save(
         self,
@@ -129,6 +128,7 @@ class Result:
                 "file": file.name,
                 "sha256": _checksum(file),
                 "categories": {name: list(column.cat.categories) for name, column in words},
+                **({"legend": self._legend.plain()} if self._legend else {}),
             }
             if self._transitions:
                 lines = (
@@ -145,6 +145,19 @@ class Result:
         return f"<Result: {net:.1f} kWh net; {days} days in {len(self.series)} rows>"
 
 
+def run_data(result: Result) -> RunData:
+    """The result as typed objects, with any changes that the user has made to its summary."""
+    try:
+        summary = Summary.of(result.summary)
+    except ValueError as error:
+        cause = " ".join(str(error).splitlines()[1:3])[:200]
+        raise InputError(
+            f"the result's summary is damaged ({cause}); restore it or rerun"
+        ) from None
+    legend = result._legend or inferred_legend(summary, result.series.columns)  # noqa: SLF001
+    return RunData(summary, legend, result.series)
+
+
 def check_result_folder(folder: Path, overwrite: bool) -> None:
     """Refuse before a run what `Result.save` would refuse after it."""
     check_free(folder, _FILES, overwrite)
@@ -158,6 +171,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         if summary["format_version"] > FORMAT_VERSION:
             raise InputError(f"{file}: its format is newer than this heliocosim reads; upgrade")
         about = summary.pop("series")
+        legend = Legend.of(about["legend"]) if "legend" in about else None
         transitions = []
         if "transitions_sha256" in about:
             file = file.with_name(_TRANSITIONS)
@@ -172,9 +186,9 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         raise
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}; give a folder that --out wrote") from None
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, DeclarationError):
         raise InputError(f"{file}: not part of a heliocosim result; restore it or rerun") from None
-    return Result(summary, series, transitions)
+    return Result(summary, series, transitions, legend)
 
 
 def _verify(file: Path, checksum: str) -> None:

@@ -3,24 +3,24 @@
 from collections.abc import Mapping
 
 from cosim.scenario.document import Document
-from cosim.scenario.end import End
+from cosim.scenario.endpoint import Endpoint
 from cosim.scenario.parts import PartSpec
 from fmus.declaration.component import declared
 from fmus.declaration.ports import Port
 
 
 def share_fluids(
-    document: Document, parts: Mapping[str, PartSpec], pipes: Mapping[End, End]
+    document: Document, parts: Mapping[str, PartSpec], pipes: Mapping[Endpoint, Endpoint]
 ) -> None:
-    def fluid_setting(port: End) -> End | None:
+    def fluid_setting(port: Endpoint) -> Endpoint | None:
         """An FMU from elsewhere has none."""
         fluid = declared(parts[port.part].component, Port)[port.name].fluid
-        return End(port.part, fluid.name) if fluid else None
+        return Endpoint(port.part, fluid.name) if fluid else None
 
-    def fluid_of(setting: End) -> object:
+    def fluid_of(setting: Endpoint) -> object:
         return parts[setting.part].component.settings[setting.name]
 
-    circuits: list[set[End]] = []
+    circuits: list[set[Endpoint]] = []
     for pipe in pipes.items():
         joined = set(filter(None, map(fluid_setting, pipe)))
         touching = [circuit for circuit in circuits if circuit & joined]

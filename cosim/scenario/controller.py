@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from controllers import Interpreted
+from controllers.interpreter import Interpreted
 from cosim.foreign.fmu import ForeignFmu
 from cosim.scenario.document import Document
-from cosim.scenario.parts import PartSpec, find_type
+from cosim.scenario.part_types import find_type
+from cosim.scenario.parts import PartSpec
 from cosim.scenario.python_part import PythonPart, with_signals
 from cosim.scenario.wiring import WEATHER_SIGNALS, entries
 from fmus import Input, Output
@@ -27,10 +28,11 @@ def swap_controller(document: Document, controller: object) -> None:
         controller = SHORT_NAMES.get(str(controller), str(controller))
     document.override((*place, "type"), controller, "controller")
     with document.blaming(*place, "type"):
-        _, cls = find_type(controller, Path.cwd())
+        kind = find_type(controller, Path.cwd())
+    cls = kind.cls
     known = {"type", *declared(cls, Setting)} if not issubclass(cls, PythonPart) else {"type"}
     for key in [key for key in table if (*place, key) not in document.overridden]:
-        if key not in known or key in getattr(cls, "_preferred", {}) or issubclass(cls, ForeignFmu):
+        if key not in known or key in kind.preferred or issubclass(cls, ForeignFmu):
             del table[key]
 
 

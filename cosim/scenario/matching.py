@@ -1,7 +1,7 @@
 """Whether an output may feed an input."""
 
 from cosim.foreign.fmu import ForeignFmu
-from cosim.scenario.end import End
+from cosim.scenario.endpoint import Endpoint
 from fmus import Component, DeclarationError, SettingError
 from fmus.declaration.variables import Declaration, Variable
 from fmus.units import base_exponents
@@ -12,8 +12,8 @@ _WIDENING = ("Boolean", "Enumeration", "Integer", "Real")
 def check_match(
     sink: Declaration,
     origin: Declaration,
-    target: End,
-    source: End,
+    target: Endpoint,
+    source: Endpoint,
     reader: Component | None,
     writer: Component | None,
 ) -> None:

@@ -4,14 +4,15 @@ import copy
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from controllers import Interpreted
+from controllers.interpreter import Interpreted
 from fmus import Component, Input, Output, SettingError
 from fmus.declaration.component import declared
+from fmus.declaration.scope import set_scope
 from fmus.declaration.variables import Declaration, Variable
 from fmus.errors import suggest
 
 
-class PythonPart(Component):
+class PythonPart(Component, discrete=True, free=True):
     """Its inputs and outputs are whatever the scenario connects, typed by their other ends.
 
     `given` holds the keywords of a class, or attributes to set on an object.
@@ -21,16 +22,12 @@ class PythonPart(Component):
     is_shared: ClassVar[bool]
     """Whether the caller keeps the object, so that it is used itself and not a copy."""
 
-    _is_discrete = True
-
     def __init__(self, /, **settings: object) -> None:
-        self._trace, self.given = None, {name: _plain(value) for name, value in settings.items()}
-        machine = (
-            getattr(self.origin, "machine", None) if isinstance(self.origin, Interpreted) else None
-        )
-        self._values = (
-            dict(machine.settings) if machine else dict.fromkeys(declared(self, Input), 0)
-        )
+        self.given = {name: _plain(value) for name, value in settings.items()}
+        if isinstance(self.origin, Interpreted):
+            set_scope(self, dict(self.origin.machine.settings))
+        else:
+            set_scope(self, dict.fromkeys(declared(self, Input), 0))
         for name in self.given:
             if not hasattr(self.origin, name) and not isinstance(self.origin, type):
                 known = [each for each in dir(self.origin) if not each.startswith("_")]
@@ -58,12 +55,12 @@ def is_python_controller(value: object) -> bool:
 
 
 def python_type(origin: Any, is_shared: bool) -> type[PythonPart]:
-    members = {"origin": origin, "is_shared": is_shared, "_declarations": {"": Declaration("")}}
-    return type(
-        "PythonController",
-        (PythonPart,),
-        members | {"sample_time": getattr(origin, "sample_time", None)},
-    )
+    members = {
+        "origin": origin,
+        "is_shared": is_shared,
+        "sample_time": getattr(origin, "sample_time", None),
+    }
+    return type("PythonController", (PythonPart,), members, variables={})
 
 
 def with_signals(
@@ -83,15 +80,13 @@ def with_signals(
         declarations[name] = Output(_kind(other), name, difference=other.difference, **bounds)
     for name, declaration in declarations.items():
         declaration.name = name
-    return type(cls.__name__, (cls,), {"_declarations": declarations or cls._declarations})
+    return type(cls.__name__, (cls,), {}, variables=declarations)
 
 
 def interpreted_type(controller: Interpreted) -> type[PythonPart]:
     machine = controller.machine
     declarations = {**declared(machine, Input), **declared(machine, Output)}
-    return type(
-        "InterpretedMachine", (python_type(controller, True),), {"_declarations": declarations}
-    )
+    return type("InterpretedMachine", (python_type(controller, True),), {}, variables=declarations)
 
 
 def _kind(variable: Variable) -> Any:

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 
 from cosim.errors import InputError
 from cosim.scenario.document import Document
-from cosim.scenario.sky import AVERAGE_DAY, WeatherSpec
+from cosim.scenario.weather_source import AVERAGE_DAY, WeatherSpec
 from fmus import Parameter, SettingError
-from weather import Weather, WeatherError
+from weather.errors import WeatherError
 from weather.sun import DAY
+from weather.table import Weather
 
 MOST_DAYS = 36600
+MOST_DAYS_TO_SETTLE = 120
 
 _TIMING = {
     "step": Parameter(300, "s", "Communication step", min=1e-3, max=3600),

@@ -5,7 +5,7 @@ from typing import Any
 
 from cosim.scenario.circuits import share_fluids
 from cosim.scenario.document import Document, Place
-from cosim.scenario.end import End
+from cosim.scenario.endpoint import Endpoint
 from cosim.scenario.matching import check_match
 from cosim.scenario.parts import PartSpec
 from fmus import (
@@ -26,7 +26,9 @@ from fmus.declaration.variables import Declaration, Variable
 from fmus.errors import suggest
 from weather.table import SIGNAL_UNITS
 
-WEATHER_SIGNALS = {name: Output(unit, name, mean=True) for name, unit in SIGNAL_UNITS.items()}
+WEATHER_SIGNALS = {
+    name: Output(unit, name, mean=True, role="none") for name, unit in SIGNAL_UNITS.items()
+}
 
 
 class Wiring:
@@ -39,10 +41,10 @@ class Wiring:
     def __init__(self, document: Document, parts: Mapping[str, PartSpec]) -> None:
         self._document, self._parts = document, parts
         self._included = {name: spec for name, spec in parts.items() if spec.included}
-        self.written: dict[End, End | list[End]] = {}
-        self.signals: dict[End, End] = {}
-        self.ports: dict[End, End] = {}
-        self._lapsed: dict[End, End] = {}
+        self.written: dict[Endpoint, Endpoint | list[Endpoint]] = {}
+        self.signals: dict[Endpoint, Endpoint] = {}
+        self.ports: dict[Endpoint, Endpoint] = {}
+        self._lapsed: dict[Endpoint, Endpoint] = {}
         read = []
         for place, target, source in entries(document.table("connections"), ()):
             with document.blaming(*place):
@@ -58,7 +60,7 @@ class Wiring:
         pipes = {end: sources[0] for end, sources in self._given.items() if self._is(end, Port)}
         share_fluids(document, parts, pipes)
 
-    def _read(self, target: str, source: object) -> tuple[End, list[End]]:
+    def _read(self, target: str, source: object) -> tuple[Endpoint, list[Endpoint]]:
         end = _end(target)
         sink = self._find(end, (Input, Inlet, Suction, Demand), "input, inlet or demand")
         if isinstance(sink, Demand):
@@ -79,13 +81,13 @@ class Wiring:
             self._check_match(end, origin)
         return end, [origin]
 
-    def _is(self, end: End, kind: type[Declaration]) -> bool:
+    def _is(self, end: Endpoint, kind: type[Declaration]) -> bool:
         return end.name in declared(self._parts[end.part].component, kind)
 
-    def _is_there(self, end: End) -> bool:
+    def _is_there(self, end: Endpoint) -> bool:
         return end.part == "weather" or end.part in self._included
 
-    def _connect(self, target: End, sources: list[End]) -> None:
+    def _connect(self, target: Endpoint, sources: list[Endpoint]) -> None:
         if self._is(target, Demand):
             self._line_up(target, list(filter(self._is_there, sources)))
             return
@@ -106,17 +108,17 @@ class Wiring:
                 self._check_match(*ends)
                 self._link(*ends)
 
-    def _upstream(self, outlet: End) -> End:
+    def _upstream(self, outlet: Endpoint) -> Endpoint:
         """The outlet itself, or the one before a run of parts that are left out."""
         for _ in self._parts:
             inlets = declared(self._parts[outlet.part].component, Inlet)
-            inlet = End(outlet.part, next(iter(inlets), ""))
+            inlet = Endpoint(outlet.part, next(iter(inlets), ""))
             if self._is_there(outlet) or len(inlets) != 1 or inlet not in self._given:
                 break
             outlet = self._given[inlet][0]
         return outlet
 
-    def _line_up(self, demand: End, suppliers: list[End]) -> None:
+    def _line_up(self, demand: Endpoint, suppliers: list[Endpoint]) -> None:
         """Each supplier hears the request, and passes its running totals to the next."""
         self.written[demand] = suppliers
         for supplier in suppliers:
@@ -129,19 +131,19 @@ class Wiring:
             self._link(following, supplier.signal("total"))
             self._link(following.signal("solar"), supplier.signal("total_solar"))
 
-    def _crossings(self) -> Iterator[End]:
+    def _crossings(self) -> Iterator[Endpoint]:
         """From the single signals, so that ports that were wired one by one count too."""
         for link in self.signals.items():
             taken = link[0].signal("taken")
             if self._is(taken, EnergyFlow):  # a flow that is wired straight into an input
                 yield from (taken, link[1])
             for carried, flow in ("_temperature", "_enthalpy_flow"), ("_request", "_power"):
-                flows = [End(part, name.removesuffix(carried) + flow) for part, name in link]
+                flows = [Endpoint(part, name.removesuffix(carried) + flow) for part, name in link]
                 named = all(end.name.endswith(carried) and end.part in self._parts for end in link)
                 if named and all(self._is(end, EnergyFlow) for end in flows):
                     yield from flows
 
-    def _check_match(self, target: End, source: End) -> None:
+    def _check_match(self, target: Endpoint, source: Endpoint) -> None:
         sink, origin = (
             self._find(target, (Input,), "input"),
             self._find(source, (Output,), "output"),
@@ -152,9 +154,9 @@ class Wiring:
         check_match(sink, origin, target, source, *components)
 
     def _connect_buses(self) -> None:
-        def ends(kind: type[Declaration]) -> dict[End, Any]:
+        def ends(kind: type[Declaration]) -> dict[Endpoint, Any]:
             return {
-                End(part, name): each
+                Endpoint(part, name): each
                 for part, spec in self._included.items()
                 for name, each in declared(spec.component, kind).items()
             }
@@ -167,7 +169,7 @@ class Wiring:
             problem = 'nothing serves this load; add a part with type = "switchboard"'
             raise self._document.error(("parts", next(iter(loads)).part), problem)
         for bus, declaration in buses.items():
-            if End(bus.part, f"{bus.name}[1]") in self.signals:  # wired by hand, as in an SSP
+            if Endpoint(bus.part, f"{bus.name}[1]") in self.signals:  # wired by hand, as in an SSP
                 continue
             members = [
                 e for e, each in ends(declaration.kind).items() if not isinstance(each, Backup)
@@ -176,14 +178,14 @@ class Wiring:
                 if len(members) > MOST_ON_A_BUS:
                     raise SettingError(f"over {MOST_ON_A_BUS} outputs feed {bus}; merge some parts")
                 for number, member in enumerate(members, start=1):
-                    self._link(End(bus.part, f"{bus.name}[{number}]"), member)
+                    self._link(Endpoint(bus.part, f"{bus.name}[{number}]"), member)
 
-    def _link(self, target: End, source: End) -> None:
+    def _link(self, target: Endpoint, source: Endpoint) -> None:
         if target in self.signals:
             raise SettingError(f"{target} is already fed by {self.signals[target]}; remove one")
         self.signals[target] = source
 
-    def _find(self, end: End, kinds: tuple[type[Declaration], ...], what: str) -> Declaration:
+    def _find(self, end: Endpoint, kinds: tuple[type[Declaration], ...], what: str) -> Declaration:
         known: Mapping[str, Declaration]
         if end.part in self._parts:
             known = declared(self._parts[end.part].component, Declaration)
@@ -213,7 +215,7 @@ class Wiring:
             ports = declared(spec.component, Port).items()
             port_of = {signal.name: name for name, port in ports for signal in port.members()}
             for name, signal in declared(spec.component, Input).items():
-                source = self.signals.get(End(part, name))
+                source = self.signals.get(Endpoint(part, name))
                 if source and name in spec.given:
                     problem = (
                         f"this input is fed by {source}; change that, or remove the connection"
@@ -221,7 +223,7 @@ class Wiring:
                     raise self._document.error(("parts", part, name), problem)
                 if not (source or name in spec.given or signal.optional):
                     name = port_of.get(name, name)
-                    if lapsed := self._lapsed.get(End(part, name)):
+                    if lapsed := self._lapsed.get(Endpoint(part, name)):
                         problem = f"{part}.{name} needs {lapsed}, whose part is left out"
                         raise self._document.error(
                             ("parts", part), f"{problem}; leave out {part} too, or connect it anew"
@@ -234,13 +236,13 @@ class Wiring:
                     )
 
 
-def _end(text: object) -> End:
+def _end(text: object) -> Endpoint:
     part, dot, name = str(text).strip().partition(".")
     if not (isinstance(text, str) and dot):
         raise SettingError(
             f'{text!r:.60} is not PART.NAME; write pump.speed = "controller.pump_speed"'
         )
-    return End(part, name)
+    return Endpoint(part, name)
 
 
 def entries(table: Mapping[str, Any], path: Place) -> Iterator[tuple[Place, str, object]]:

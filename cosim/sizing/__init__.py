@@ -1,1 +1,1 @@
-"""Size a scenario's plant at its design point."""
+"""Ask a scenario's parts to size themselves; and design a scroll expander on its own."""

@@ -15,9 +15,9 @@ from cosim.publishing import publishing
 from cosim.scenario.parameters import parameters_text
 from fmus import Component, Count, Parameter, SettingError, Structure
 from fmus.components.common import kelvins, share
+from fmus.components.orc.scroll_geometry import START, Scrolls, viable_scrolls, wrap_height
+from fmus.components.orc.scroll_losses import Clearances, Duty, losses
 from fmus.fluids import working_fluid
-from fmus.sizing.scroll_geometry import START, Scrolls, viable_scrolls, wrap_height
-from fmus.sizing.scroll_losses import Clearances, Duty, losses
 
 FORMAT_VERSION = 1
 

@@ -5,56 +5,89 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib.metadata import EntryPoint
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
+from cosim.catalogue import installed_types, package_digest
 from cosim.errors import InputError
+from cosim.loading import load
+from cosim.scenario.checked import Scenario
 from cosim.scenario.document import Source, read_document
-from cosim.scenario.loading import Scenario, load
-
-Case: TypeAlias = dict[str, Any]
-"""Settings by name, and perhaps "weather" and "controller". A name may be several, joined by +."""
+from cosim.summary import Plain
 
 _REFERENCE = re.compile(r"(.*\.(?:py|ssp))(:.*)|(.*)", re.IGNORECASE | re.DOTALL)
 
 
+@dataclass(frozen=True)
+class Case:
+    """What one case changes: settings by "part.name", and perhaps its weather and controller.
+
+    A name may be several, joined by +. Each name is a column of the study's table, in this order.
+    """
+
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+    def __or__(self, other: "Case") -> "Case":
+        return Case({**self.values, **other.values})
+
+
+@dataclass(frozen=True)
+class Request:
+    """A case with its scenario, as the keywords of `load`. It goes to another process as JSON."""
+
+    scenario: Plain
+    overrides: Mapping[str, object]
+    weather: str | None
+    controller: str | None
+
+
 @dataclass
-class Base:
-    """What all cases share. Every file that it or a case names is in `files`, with its checksum."""
+class BaseScenario:
+    """What all cases share.
+
+    Every file that it or a case names is in `files`, and every type from another package in
+    `installed`, each with a digest of its content.
+    """
 
     name: str
-    tables: dict[str, Any]
+    tables: Plain
     changes: Case
     files: dict[str, str] = field(default_factory=dict)
+    installed: dict[str, str] = field(default_factory=dict)
+    _entry_points: dict[str, list[EntryPoint]] = field(default_factory=installed_types)
 
     @staticmethod
-    def of(scenario: Source, overrides: Mapping[str, object] | None, **changes: object) -> "Base":
+    def of(
+        scenario: Source, overrides: Mapping[str, object] | None, **changes: object
+    ) -> "BaseScenario":
         document = read_document(scenario)
-        base = Base(document.name, {}, {})
-        base.tables = _mapped(document.tables, lambda value: base._portable(value, document.folder))
+        base = BaseScenario(document.name, {}, Case())
+        base.tables = base.portable(document.tables, document.folder)
         timing = {f"simulation.{k}": v for k, v in changes.items() if v is not None}
-        base.changes = base.portable({**(overrides or {}), **timing})
+        base.changes = Case(base.portable({**(overrides or {}), **timing}))
         return base
 
-    def portable(self, case: Mapping[str, object]) -> Case:
-        return _mapped(case, lambda value: self._portable(value, Path.cwd()))
+    def portable(self, data: Mapping[str, object], folder: Path | None = None) -> Plain:
+        """As plain data, with each file's full path. Paths start from `folder`, or from here."""
+        return _mapped(data, lambda value: self._portable(value, folder or Path.cwd()))
 
-    def request(self, case: Case) -> dict[str, Any]:
-        """The keywords of `load`."""
-        settings = {**self.changes, **self.portable(case)}
-        chosen = {name: settings.pop(name, None) for name in ("weather", "controller")}
+    def request(self, case: Case) -> Request:
+        settings = {**self.changes.values, **self.portable(case.values)}
+        weather, controller = (settings.pop(name, None) for name in ("weather", "controller"))
         overrides = {name: value for names, value in settings.items() for name in names.split("+")}
-        return {"scenario": self.tables, "overrides": overrides, **chosen}
+        return Request(self.tables, overrides, weather, controller)
 
     def load(self, case: Case) -> Scenario:
         try:
-            return load(**self.request(case))
+            return load(**vars(self.request(case)))
         except InputError as error:
             raise InputError(re.sub("^scenario", lambda _: self.name, str(error))) from None
 
     def identity(self, more: object) -> Any:
         """With each file's content in place of its path, so that a folder may move."""
-        return relocated([self.tables, self.changes, self.portable({"": more})], self.files)
+        facts = [self.tables, self.changes.values, self.portable({"": more})]
+        return relocated(facts + [self.installed] * bool(self.installed), self.files)
 
     def _portable(self, value: object, folder: Path) -> object:
         if value is None or isinstance(value, bool | int | float):
@@ -65,6 +98,8 @@ class Base:
             raise InputError(
                 f"{value!r:.40} cannot go to another process; in a study, name it by its file"
             )
+        if value in self._entry_points.keys() - self.installed.keys():
+            self.installed[str(value)] = package_digest(self._entry_points[str(value)][0])
         match = _REFERENCE.fullmatch(str(value))
         assert match
         name = match[1] or match[3]
@@ -88,38 +123,10 @@ def relocated(data: Any, places: Mapping[str, str]) -> Any:
 
 
 def _mapped(data: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(data, Case):
+        return _mapped(data.values, change)
     if isinstance(data, Mapping):
         return {str(key): _mapped(value, change) for key, value in data.items()}
     if isinstance(data, list | tuple):
         return [_mapped(each, change) for each in data]
     return change(data)
-
-
-def figures(summary: Mapping[str, Any]) -> dict[str, float | None]:
-    """A run as one row. It leaves out timings, so that the same case gives the same row."""
-    services = summary["services"].values()
-    demand, unmet = (sum(each[key] for each in services) for key in ("demand_kwh", "unmet_kwh"))
-    row = {name: value for name, value in summary.items() if isinstance(value, float)}
-    del row["stepping_seconds"]
-    if services:
-        row |= {"unmet_kwh": unmet, "unmet_share": unmet / demand if demand else 0.0}
-    for name, each in summary["services"].items():
-        row[f"{name}_unmet_share"] = (
-            each["unmet_kwh"] / each["demand_kwh"] if each["demand_kwh"] else 0.0
-        )
-        row[f"{name}_solar_fraction"] = each["solar_fraction"]
-    for flag in (name for name in summary["hours"] if name.endswith(".running")):
-        part = flag.removesuffix(".running")
-        row |= {f"{part}.hours": summary["hours"][flag], f"{part}.starts": summary["starts"][flag]}
-    costs = (summary["economics"] or {}).items()
-    return {
-        **row,
-        **summary["totals"],
-        **summary.get("final", {}),
-        **{
-            name: value
-            for name, value in costs
-            if name not in ("currency", "items", "days_simulated")
-        },
-        "violations": float(sum(summary["violation_counts"].values())),
-    }

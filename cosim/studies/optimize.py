@@ -9,9 +9,9 @@ import pandas as pd
 
 from cosim.errors import InputError
 from cosim.scenario.document import Source
+from cosim.scenario.lean import lean_tables
 from cosim.scenario.toml_text import toml_text
-from cosim.sizing.design import lean_tables
-from cosim.studies.cases import Base, Case
+from cosim.studies.cases import BaseScenario, Case
 from cosim.studies.study import Running, Study, check_size, column, opened
 from cosim.studies.variables import read_variables
 
@@ -75,16 +75,20 @@ def optimize(
         )
     check_size(population * generations)
     chosen = {"weather": weather, "controller": controller}
-    base = Base.of(scenario, {**(overrides or {}), **chosen}, step=step, start=start, days=days)
-    variables = read_variables(base, vary, {})
+    base = BaseScenario.of(
+        scenario, {**(overrides or {}), **chosen}, step=step, start=start, days=days
+    )
+    variables = read_variables(base, vary, Case())
     if loose := [
         each.name for each in variables if each.normal or not (each.levels or each.bounds)
     ]:
         raise InputError(f"{loose[0]}: give its range, like 20:40, or its choices")
-    base.load({})._weather.load()
+    base.load(Case()).weather.load()
 
     def case(shares: Sequence[float]) -> Case:
-        return {each.name: each.at(share) for each, share in zip(variables, shares, strict=True)}
+        return Case(
+            {each.name: each.at(share) for each, share in zip(variables, shares, strict=True)}
+        )
 
     def scores(table: pd.DataFrame) -> tuple[Any, Any]:
         """A case that failed breaks a last constraint of its own."""
@@ -99,11 +103,11 @@ def optimize(
         "goal": [signs, limits, population, seed],
     }
     search, tables = _Search(len(variables), len(signs), len(limits) + 1, population, seed), []
-    with opened(base, plan, population * generations, running) as ledger:
+    with opened(base, plan, population * generations, running) as store:
         for generation in range(1, generations + 1):
             if (asked := search.ask()) is None:
                 break
-            tables.append(ledger.run([case(row) for row in asked]).assign(generation=generation))
+            tables.append(store.run([case(row) for row in asked]).assign(generation=generation))
             search.tell(*scores(tables[-1]))
         table = pd.concat(tables)
         table["best"] = _front(*scores(table))
@@ -125,9 +129,9 @@ def optimize(
         texts = {}
         if len(rows) == 1:
             texts["best.toml"] = toml_text(
-                lean_tables(base.load({name: rows[0][name] for name in vary}), {})
+                lean_tables(base.load(Case({name: rows[0][name] for name in vary})), {})
             )
-        return ledger.finish("optimize", table, findings, **texts)
+        return store.finish("optimize", table, findings, **texts)
 
 
 class _Search:

@@ -1,20 +1,18 @@
 """The one figure that shows what a study found."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cosim.results.plots import new_figure
-
-if TYPE_CHECKING:
-    from cosim.studies.study import Study
+from cosim.figures.still import new_figure
+from cosim.summary import Plain
 
 _MOST_PANELS, _MOST_LINES = 6, 10
 
 
-def study_figure(study: "Study") -> Any:
-    found, cases = study.summary, study.cases[study.cases["failure"] == ""]
+def study_figure(found: Plain, cases: pd.DataFrame) -> Any:
+    cases = cases[cases["failure"] == ""]
     if cases.empty:
         return new_figure("Every case failed", "")[0]
     if found["kind"] == "optimize":
@@ -26,7 +24,7 @@ def study_figure(study: "Study") -> Any:
     return _indices(found) if "sobol" in found else _responses(found, cases)
 
 
-def _responses(found: dict[str, Any], cases: pd.DataFrame) -> Any:
+def _responses(found: Plain, cases: pd.DataFrame) -> Any:
     """A panel for each thing that varies, with a line for each setting of the others, if few."""
     factors = [*found["varied"], *(name for name in ("controller", "weather") if name in cases)]
     factors = [
@@ -61,7 +59,7 @@ def _responses(found: dict[str, Any], cases: pd.DataFrame) -> Any:
     return figure
 
 
-def _spider(found: dict[str, Any]) -> Any:
+def _spider(found: Plain) -> Any:
     figure, axes = new_figure("Change in the setting, %", f"Change in {found['figure']}, %")
     for name, rows in pd.DataFrame(found["sensitivity"]).groupby("name", sort=False):
         points = np.vstack([rows[["change_percent", "effect_percent"]].to_numpy(float), [0, 0]])
@@ -70,7 +68,7 @@ def _spider(found: dict[str, Any]) -> Any:
     return figure
 
 
-def _indices(found: dict[str, Any]) -> Any:
+def _indices(found: Plain) -> Any:
     figure, axes = new_figure(f"Share of the variance of {found['figure']}", "")
     rows = pd.DataFrame(found["sobol"]).sort_values("total")
     places = np.arange(len(rows))
@@ -81,7 +79,7 @@ def _indices(found: dict[str, Any]) -> Any:
     return figure
 
 
-def _exceedance(found: dict[str, Any], values: pd.Series) -> Any:
+def _exceedance(found: Plain, values: pd.Series) -> Any:
     figure, axes = new_figure(found["figure"], "Chance of exceeding it, %")
     axes.plot(values.sort_values(), np.linspace(100, 0, len(values)))
     for chance in (50, 90) if len(values) else ():

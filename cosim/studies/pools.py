@@ -6,11 +6,13 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cosim.errors import InputError
-from cosim.studies.cases import relocated
+from cosim.studies.cases import Request, relocated
+from cosim.studies.outcome import Outcome
 from cosim.studies.worker import Worker
 from fmus.cache import cached_folder
 
@@ -21,7 +23,7 @@ _on_a_cluster = threading.local()
 class Pool(NamedTuple):
     """`submit` takes a request, and `width` says how many it can be busy with just now."""
 
-    submit: Callable[[dict[str, Any]], Future[dict[str, Any]]]
+    submit: Callable[[Request], Future[Outcome]]
     width: Callable[[], int]
 
 
@@ -36,7 +38,7 @@ def local_pool(workers: int | None, timeout: float) -> Iterator[Pool]:
     for worker in everyone:
         idle.put(worker)
 
-    def run(request: dict[str, Any]) -> dict[str, Any]:
+    def run(request: Request) -> Outcome:
         worker = idle.get()
         try:
             return worker.run(request, timeout)
@@ -74,8 +76,8 @@ def cluster_pool(address: str, files: Mapping[str, str], timeout: float) -> Iter
 
 
 def _run_remotely(
-    request: dict[str, Any], files: Mapping[str, tuple[str, bytes]], timeout: float
-) -> dict[str, Any]:
+    request: Request, files: Mapping[str, tuple[str, bytes]], timeout: float
+) -> Outcome:
     def stored(name: str, checksum: str, content: bytes) -> str:
         file = "copy" + Path(name).suffix
         folder = cached_folder(
@@ -85,8 +87,8 @@ def _run_remotely(
 
     places = {name: stored(name, *each) for name, each in files.items()}
     worker = vars(_on_a_cluster).setdefault("worker", Worker())
-    row = worker.run(relocated(request, places), timeout)
-    for key in row.keys() & {"failure", "warnings"}:
-        for name, place in places.items():
-            row[key] = row[key].replace(place, name)
-    return row
+    outcome = worker.run(Request(**relocated(vars(request), places)), timeout)
+    warnings, failure = outcome.warnings, outcome.failure
+    for name, place in places.items():
+        warnings, failure = warnings.replace(place, name), failure.replace(place, name)
+    return replace(outcome, warnings=warnings, failure=failure)

@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -17,8 +17,10 @@ from filelock import FileLock, Timeout
 
 from cosim.errors import InputError, RunError
 from cosim.publishing import REPORT, check_free, publishing, write_text
-from cosim.studies.cases import Base, Case
+from cosim.studies.cases import BaseScenario, Case
+from cosim.studies.outcome import Outcome
 from cosim.studies.pools import Pool, cluster_pool, local_pool
+from cosim.summary import Plain
 from fmus.errors import suggest
 from fmus.sources import digest
 
@@ -47,14 +49,14 @@ class Study:
     `summary` is plain data, as `--json` prints it.
     """
 
-    summary: dict[str, Any]
+    summary: Plain
     cases: pd.DataFrame
 
     def plot(self) -> Any:
         """As a Matplotlib figure."""
         from cosim.studies.plots import study_figure
 
-        return study_figure(self)
+        return study_figure(self.summary, self.cases)
 
     def __repr__(self) -> str:
         return f"<Study: {self.summary['kind']} of {len(self.cases)} cases>"
@@ -72,12 +74,12 @@ def load_study(folder: str | os.PathLike[str]) -> Study:
     raise InputError(f"{file}: its format is newer than this heliocosim reads; upgrade")
 
 
-class Ledger:
+class CaseStore:
     """Runs cases in the order given, and keeps them."""
 
     def __init__(
         self,
-        base: Base,
+        base: BaseScenario,
         folder: Path,
         pool: Callable[[], Pool],
         progress: Callable[[int], object],
@@ -92,7 +94,7 @@ class Ledger:
         self._count += len(cases)
         missing = [number for number, case in numbered.items() if not self._stored(number, case)]
         done = self._count - len(missing)
-        busy: dict[Future[dict[str, Any]], int] = {}
+        busy: dict[Future[Outcome], int] = {}
         missing.reverse()
         while missing or busy:
             room = 2 * self._pool().width() - len(busy)
@@ -100,16 +102,17 @@ class Ledger:
                 busy[self._pool().submit(self._base.request(numbered[number]))] = number
             for future in wait(busy, timeout=5, return_when=FIRST_COMPLETED).done:
                 number = busy.pop(future)
-                text = json.dumps({"case": numbered[number], "row": _outcome(future)})
+                text = json.dumps({"case": numbered[number].values, "row": _outcome(future).row()})
                 write_text(self._file(number), text, overwrite=True)
                 self.computed += 1
                 self._progress(done := done + 1)
-        rows = [case | (self._stored(number, case) or {}) for number, case in numbered.items()]
+        rows = [
+            {**case.values, **(self._stored(number, case) or {})}
+            for number, case in numbered.items()
+        ]
         return pd.DataFrame(rows, pd.Index(list(numbered), name="case"))
 
-    def finish(
-        self, kind: str, table: pd.DataFrame, findings: dict[str, Any], **texts: str
-    ) -> Study:
+    def finish(self, kind: str, table: pd.DataFrame, findings: Plain, **texts: str) -> Study:
         """Write the table, the plot and the findings."""
         words = {name: table.get(name, "") for name in ("failure", "warnings")}
         table = (
@@ -138,10 +141,10 @@ class Ledger:
         if not self._is_kept:
             return study
 
-        from cosim.report.of_many import study_page
-        from cosim.results.plots import svg_text
+        from cosim.figures.still import svg_text
+        from cosim.studies.page import study_page
 
-        texts[REPORT] = study_page(study)
+        texts[REPORT] = study_page(summary, table)
         with publishing(self._folder, _PRODUCTS, overwrite=True) as staging:
             table.to_parquet(staging / _TABLE)
             texts |= {"cases.svg": svg_text(study.plot()), _SUMMARY: json.dumps(summary, indent=2)}
@@ -152,16 +155,18 @@ class Ledger:
     def _file(self, number: int) -> Path:
         return self._folder / _ROWS / f"{number}.json"
 
-    def _stored(self, number: int, case: Case) -> dict[str, Any] | None:
+    def _stored(self, number: int, case: Case) -> Plain | None:
         try:
             stored = json.loads(self._file(number).read_bytes())
-            return dict(stored["row"]) if stored["case"] == case else None
+            return dict(stored["row"]) if stored["case"] == case.values else None
         except (OSError, ValueError, KeyError, TypeError):  # not yet run, or damaged
             return None
 
 
 @contextmanager
-def opened(base: Base, plan: dict[str, Any], total: int, running: Running) -> Iterator[Ledger]:
+def opened(
+    base: BaseScenario, plan: Mapping[str, object], total: int, running: Running
+) -> Iterator[CaseStore]:
     """`plan` is all that decides the cases. A folder that holds another plan's is refused."""
     if unknown := running.keys() - Running.__annotations__:
         raise TypeError(f"a study takes no {', '.join(unknown)}")
@@ -185,7 +190,7 @@ def opened(base: Base, plan: dict[str, Any], total: int, running: Running) -> It
                 pools.append(stack.enter_context(made))
             return pools[0]
 
-        yield Ledger(
+        yield CaseStore(
             base, folder, pool, lambda done: show and show(done / total), bool(running.get("out"))
         )
 
@@ -229,7 +234,7 @@ def _claim(folder: Path, fingerprint: str, overwrite: bool, stack: ExitStack) ->
     write_text(plan, text, overwrite=True)
 
 
-def _outcome(future: Future[dict[str, Any]]) -> dict[str, Any]:
+def _outcome(future: Future[Outcome]) -> Outcome:
     try:
         return future.result()
     except Exception as error:  # the cluster's fault and not the case's, so it is not stored

@@ -13,7 +13,7 @@ import pandas as pd
 
 from cosim.errors import InputError
 from cosim.scenario.document import Source
-from cosim.studies.cases import Base, Case
+from cosim.studies.cases import BaseScenario, Case
 from cosim.studies.study import Running, Study, check_size, column, opened
 from cosim.studies.variables import Variable, read_variables
 from fmus.errors import suggest
@@ -51,7 +51,7 @@ def sweep(
     as headings. `figure` is what the plot and the sensitivities are of. The keywords `out`,
     `overwrite`, `workers`, `scheduler`, `timeout` and `progress` say how it is run.
     """
-    base = Base.of(scenario, overrides, step=step, start=start, days=days)
+    base = BaseScenario.of(scenario, overrides, step=step, start=start, days=days)
     contexts = _contexts(base, weather=weather, controller=controllers)
     method = method or ("latin" if samples else "grid")
     if method not in METHODS:
@@ -64,17 +64,17 @@ def sweep(
         listed = _listed(base, cases, contexts[0])
         check_size(len(contexts) * len(points) * len(listed))
         points = [row | point for row in listed for point in points]
-        names = list(dict.fromkeys([*listed[0], *names]))
+        names = list(dict.fromkeys([*listed[0].values, *names]))
     everything = [context | point for context in contexts for point in points]
-    with opened(base, {"cases": everything}, len(everything), running) as ledger:
-        table = ledger.run(everything)
+    with opened(base, {"cases": everything}, len(everything), running) as store:
+        table = store.run(everything)
         findings: dict[str, Any] = {"method": method, "varied": names, "figure": figure}
         values = column(table, figure).to_numpy().reshape(len(contexts), -1)
         if method == "one-at-a-time" and cases is None:
             findings["sensitivity"] = _sensitivity(variables, points, values.mean(axis=0))
         elif method == "sobol" and cases is None:
             findings |= _sobol_indices(variables, values.mean(axis=0), seed)
-        return ledger.finish("sweep", table, findings)
+        return store.finish("sweep", table, findings)
 
 
 def risk(
@@ -94,17 +94,19 @@ def risk(
     Each year of each weather is as likely, and is run with `samples` draws of `vary`, such as
     "0.95~0.02" for a normal distribution. The other keywords are those of `sweep`.
     """
-    base = Base.of(scenario, overrides, step=step)
+    base = BaseScenario.of(scenario, overrides, step=step)
     years = [year for context in _contexts(base, weather=weather) for year in _years(base, context)]
     variables = read_variables(base, vary or {}, years[0])
     check_size(len(years) * _count("latin", variables, samples) if variables else len(years))
     everything = [
         year | point
         for number, year in enumerate(years)
-        for point in (_points("latin", variables, samples, seed + number) if variables else [{}])
+        for point in (
+            _points("latin", variables, samples, seed + number) if variables else [Case()]
+        )
     ]
-    with opened(base, {"cases": everything}, len(everything), running) as ledger:
-        table = ledger.run(everything)
+    with opened(base, {"cases": everything}, len(everything), running) as store:
+        table = store.run(everything)
         values = column(table, figure).dropna()
         findings: dict[str, Any] = {"varied": [each.name for each in variables], "figure": figure}
         findings |= {"years": len(years), "warnings": []}
@@ -122,10 +124,10 @@ def risk(
             findings["warnings"].append(
                 "the quantiles leave out the failed cases, and may be biased"
             )
-        return ledger.finish("risk", table, findings)
+        return store.finish("risk", table, findings)
 
 
-def _contexts(base: Base, **axes: Any) -> list[Case]:
+def _contexts(base: BaseScenario, **axes: Any) -> list[Case]:
     """Each is loaded, with its weather, so that a wrong name stops the study before it starts."""
     lists = {
         name: [each] if isinstance(each, str | os.PathLike) else list(each)
@@ -133,19 +135,21 @@ def _contexts(base: Base, **axes: Any) -> list[Case]:
     }
     lists = {name: each for name, each in lists.items() if each}
     check_size(math.prod(map(len, lists.values())))
-    contexts = [dict(zip(lists, each, strict=True)) for each in itertools.product(*lists.values())]
+    contexts = [
+        Case(dict(zip(lists, each, strict=True))) for each in itertools.product(*lists.values())
+    ]
     for context in contexts:
-        base.load(context)._weather.load()
-    return [{name: str(value) for name, value in context.items()} for context in contexts]
+        base.load(context).weather.load()
+    return [Case({name: str(value) for name, value in each.values.items()}) for each in contexts]
 
 
-def _years(base: Base, context: Case) -> list[Case]:
-    weather = base.load(context)._weather.load()
+def _years(base: BaseScenario, context: Case) -> list[Case]:
+    weather = base.load(context).weather.load()
     if not (count := int(weather.period // (365 * DAY))):
         raise InputError(f"{weather.source}: it is less than a year; give whole years for a risk")
     starts = weather.start + DAY * np.floor(np.arange(count) * weather.period / DAY / count)
     return [
-        context | {"simulation.start_time": start, "simulation.days": 365}
+        context | Case({"simulation.start_time": start, "simulation.days": 365})
         for start in starts.tolist()
     ]
 
@@ -174,11 +178,11 @@ def _points(method: str, variables: list[Variable], samples: Any, seed: int) -> 
     names = [each.name for each in variables]
     if method == "grid":
         grid = itertools.product(*(each.levels for each in variables))
-        return [dict(zip(names, values, strict=True)) for values in grid]
+        return [Case(dict(zip(names, values, strict=True))) for values in grid]
     if method == "one-at-a-time":
-        usual = {each.name: each.usual for each in variables}
+        usual = Case({each.name: each.usual for each in variables})
         changes = (
-            {each.name: value} for each in variables for value in each.levels or _around(each)
+            Case({each.name: value}) for each in variables for value in each.levels or _around(each)
         )
         return [usual, *(usual | change for change in changes)]
 
@@ -194,7 +198,7 @@ def _points(method: str, variables: list[Variable], samples: Any, seed: int) -> 
         mixed = (np.where(np.arange(width) == i, second, first) for i in range(width))
         shares = np.vstack([first, second, *mixed])
     return [
-        {each.name: each.at(x) for each, x in zip(variables, row, strict=True)}
+        Case({each.name: each.at(x) for each, x in zip(variables, row, strict=True)})
         for row in shares.tolist()
     ]
 
@@ -225,8 +229,8 @@ def _sensitivity(
     return [
         {
             "name": each.name,
-            "value": point[each.name],
-            "change_percent": percent(point[each.name], each.usual, _zero_of(each)),
+            "value": point.values[each.name],
+            "change_percent": percent(point.values[each.name], each.usual, _zero_of(each)),
             "effect_percent": percent(value, float(values[0])),
         }
         for each, point, value in zip(owners, points[1:], values[1:].tolist(), strict=True)
@@ -268,7 +272,7 @@ def _sobol_indices(variables: list[Variable], values: Any, seed: int) -> dict[st
     }
 
 
-def _listed(base: Base, cases: Any, context: Case) -> list[Case]:
+def _listed(base: BaseScenario, cases: Any, context: Case) -> list[Case]:
     """A blank leaves the scenario's own value."""
     if isinstance(cases, pd.DataFrame):
         columns = {
@@ -297,7 +301,7 @@ def _read_cases(file: str | os.PathLike[str]) -> dict[str, list[float | str]]:
     }
 
 
-def _cases_in(columns: dict[str, list[Any]], base: Base, context: Case) -> list[Case]:
+def _cases_in(columns: dict[str, list[Any]], base: BaseScenario, context: Case) -> list[Case]:
     given = {name: [each for each in values if each != ""] for name, values in columns.items()}
     if not any(given.values()):
         raise InputError("the table of cases is empty; give a row for each case")
@@ -306,10 +310,12 @@ def _cases_in(columns: dict[str, list[Any]], base: Base, context: Case) -> list[
     variables = {each.name: each for each in read_variables(base, given, context)}
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     return [
-        {
-            name: variables[name].in_si(value) if name in variables else str(value)
-            for name, value in row.items()
-            if value != ""
-        }
+        Case(
+            {
+                name: variables[name].in_si(value) if name in variables else str(value)
+                for name, value in row.items()
+                if value != ""
+            }
+        )
         for row in rows
     ]

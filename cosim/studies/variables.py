@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.studies.cases import Base, Case
+from cosim.studies.cases import BaseScenario, Case
 from fmus import Parameter, SettingError
 from fmus.declaration.component import declared
 from fmus.declaration.variables import Count, Settable, Setting
@@ -63,12 +63,12 @@ class Variable:
         return value
 
 
-def read_variables(base: Base, vary: Mapping[str, object], context: Case) -> list[Variable]:
+def read_variables(base: BaseScenario, vary: Mapping[str, object], context: Case) -> list[Variable]:
     """From lists, or from text: "a,b,c", "low:high", "low:high:count", "mean~deviation" or ""."""
     scenario, variables = base.load(context), []
     for name, given in vary.items():
         owner, _, key = name.split("+")[0].partition(".")
-        part = scenario._economics.prices if owner == "economics" else scenario.parts.get(owner)
+        part = scenario.economics.prices if owner == "economics" else scenario.parts.get(owner)
         setting = declared(part, Setting).get(key) if part else None
         variable = Variable(name, setting, part.settings.get(key) if part else None)
         try:
@@ -116,7 +116,7 @@ def _with_values(variable: Variable, given: Any) -> Variable:
     )
 
 
-def _check_name(base: Base, variable: Variable, context: Case) -> None:
+def _check_name(base: BaseScenario, variable: Variable, context: Case) -> None:
     """A value that is refused makes a failed row. If all that are tried are, the name is wrong."""
     tried = (
         [variable.at(share) for share in (0.5, 0.01, 0.99)]
@@ -126,7 +126,7 @@ def _check_name(base: Base, variable: Variable, context: Case) -> None:
     errors = []
     for value in tried:
         try:
-            base.load(context | {variable.name: 0 if value is None else value})
+            base.load(context | Case({variable.name: 0 if value is None else value}))
             return
         except InputError as error:
             errors.append(error)

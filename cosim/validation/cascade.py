@@ -1,7 +1,7 @@
 """The cascade, against Li et al."""
 
+from cosim.designing import design
 from cosim.simulation import run
-from cosim.sizing.design import design
 from cosim.validation.rows import (
     Section,
     markdown_table,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cosim.sizing.design import design
+from cosim.designing import design
 from cosim.validation.rows import Parity, Row, Section, markdown_table, within
 
 CHAPTER_3 = {  # Table 3.2, and sections 3.3.6 and 3.3.7

@@ -1,10 +1,10 @@
 """The dish, against Tables 3 to 5 of its paper."""
 
-from cosim.scenario.loading import load
+from cosim.designing import design
+from cosim.loading import load
 from cosim.simulation import run
-from cosim.sizing.design import design
-from cosim.sizing.dish import design_point
 from cosim.validation.rows import Row, Section, not_run, weather_file, within, within_share
+from fmus.components.dish.sizing import Point
 
 _PUBLISHED = {  # kW, %, m², rpm, compressor and turbine %; a year's kWh, capacity and dumped %
     "dish": ((7.19, 17.97, 50.0, 129690, 76.52, 82.44), (15605, 24.77, 10.69)),
@@ -73,5 +73,6 @@ def section() -> Section:
 
 def _shortfall_at(ratio: float) -> float:
     """In points of efficiency, from the best pressure ratio's."""
-    point = design_point(load("dish"))
+    parts = load("dish").parts
+    point = Point(parts["collector"], parts["engine"], dni=800)
     return 100 * (point.at_ratio(point.best_ratio()).efficiency - point.at_ratio(ratio).efficiency)

@@ -10,7 +10,7 @@ from scipy.stats import ncx2
 from cosim.calibration.fitting import spread
 from cosim.calibration.shipped import cases, shipped_points
 from cosim.calibration.subjects import SUBJECTS
-from cosim.master.stand import Stand
+from cosim.master.standalone import StandaloneFmu
 from cosim.validation.rows import Parity, Row, Section
 from fmus.components import PackedBed
 from fmus.components.calibrations import FOLDER
@@ -103,9 +103,9 @@ def schumann_outlets(nodes: int) -> tuple[Array, Array]:
     water = {"fluid": "water", "initial_temperature": 330, "fill_temperature": 331}
     bed = PackedBed(nodes=nodes, rock_diameter=stone, insulation=1e12, conduction=False, **water)
 
-    def outlets(stand: Stand) -> Iterator[float]:
+    def outlets(fmu: StandaloneFmu) -> Iterator[float]:
         for _ in times:
-            yield stand.step(30, inlet_mass_flow=flow, inlet_temperature=332)["bottom_temperature"]
+            yield fmu.step(30, inlet_mass_flow=flow, inlet_temperature=332)["bottom_temperature"]
 
-    with Stand(bed) as stand:
-        return exact, (np.array(list(outlets(stand))) - 330) / 2
+    with StandaloneFmu(bed) as fmu:
+        return exact, (np.array(list(outlets(fmu))) - 330) / 2

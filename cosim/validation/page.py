@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.figures.still import new_figure, svg_text
 from cosim.publishing import publishing
-from cosim.results.plots import new_figure, svg_text
 from cosim.validation import cascade, costs, days, design_point, dish, measurements, sam, scrolls
 from cosim.validation.rows import Parity, Section, markdown_table
 

@@ -4,12 +4,11 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from cosim.master.stand import Stand
+from cosim.master.standalone import StandaloneFmu
 from cosim.validation.rows import Parity, Section, not_run, within_share
 from fmus.components import Trough
 from fmus.units import ZERO_CELSIUS
-from weather import read_weather
-from weather.files import shipped_file
+from weather.files import read_weather, shipped_file
 from weather.sun import Array, incidence_cosine
 
 _CASE = "Heat from a trough loop, a year"
@@ -21,7 +20,7 @@ rows 672 m long, evacuated tubes, and Therminol VP-1 from 293 to 391 °C. In SAM
 large enough never to defocus, and what we lack is turned off: header losses and inertia, start-up
 delays, freeze protection, stowing angles and availability. Our flow follows the beam.
 
-The rows stand 100 m apart, so that the check is of the collector. SAM takes more for row shading
+The rows fmu 100 m apart, so that the check is of the collector. SAM takes more for row shading
 than our geometry does, which agrees with pvlib's: at its usual 15 m we are 7 % above it.
 """
 
@@ -103,10 +102,10 @@ def _ours(trough: Trough, cold: float, hot: float) -> Array:
     flows = 0.7 * beam * (beam > _LEAST_BEAM) * aperture / rise
     names = "dni", "sun_zenith", "sun_azimuth", "air_temperature", "wind_speed", "air_pressure"
     heat = np.zeros(len(flows))
-    with Stand(trough) as stand:
+    with StandaloneFmu(trough) as fmu:
         for index, flow in enumerate(flows):
             weather = {name: sky[name][index] for name in names}
-            heat[index] = stand.step(
-                _STEP, inlet_mass_flow=flow, inlet_temperature=cold, **weather
-            )["collected_heat"]
+            heat[index] = fmu.step(_STEP, inlet_mass_flow=flow, inlet_temperature=cold, **weather)[
+                "collected_heat"
+            ]
     return heat.reshape(365, -1).sum(axis=1) * _STEP / 3.6e6 / aperture

@@ -6,7 +6,7 @@ import numpy as np
 
 from cosim.sizing.scroll import Specification
 from cosim.validation.rows import Section, within_share
-from fmus.sizing.scroll_geometry import START, Scrolls
+from fmus.components.orc.scroll_geometry import START, Scrolls
 
 FIGURE_7_5 = Scrolls(turns=7.25, orbit=28.8, offset=25.8, c2=-0.44, c3=3.8, c4=0.3, c5=-0.0027)
 

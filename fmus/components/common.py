@@ -4,6 +4,7 @@ from math import pi
 from typing import Any
 
 from fmus.declaration.accounts import Alarm
+from fmus.declaration.costs import Price
 from fmus.declaration.variables import Input, Parameter
 from fmus.maths import Expr, where
 
@@ -16,19 +17,19 @@ ENTHALPY_TOLERANCE = 1000.0
 
 
 def air_temperature() -> Input:
-    return Input("20 degC", "K", "Temperature of the outside air", min=180, max=345)
+    return Input("20 degC", "K", "Ambient air temperature", min=180, max=345)
 
 
 def air_pressure() -> Input:
-    return Input(101325, "Pa", "Pressure of the outside air", min=3e4, max=1.2e5)
+    return Input(101325, "Pa", "Ambient air pressure", min=3e4, max=1.2e5)
 
 
 def relative_humidity() -> Input:
-    return Input(0.5, "1", "Relative humidity of the outside air", min=0, max=1)
+    return Input(0.5, "1", "Ambient relative humidity", min=0, max=1)
 
 
 def dni() -> Input:
-    return Input(0, "W/m2", "Direct normal irradiance", min=0, max=2000)
+    return Input(0, "W/m2", "Direct normal irradiance (DNI)", min=0, max=2000)
 
 
 def sun_zenith() -> Input:
@@ -79,3 +80,15 @@ def ring_area(inner_diameter: Expr, outer_diameter: Expr) -> Expr:
 def pass_temperature_on(part: Any, unless: Expr) -> None:
     """An idle part's outlet shows its inlet's temperature, which spares the way by enthalpy."""
     part.outlet_temperature = where(unless, part.outlet_temperature, part.inlet_temperature)
+
+
+def tank_price() -> Price:
+    return Price(250, "Tank, for each m³ (D.209)")
+
+
+def exchanger_base_price() -> Price:
+    return Price(388, "Brazed plate heat exchanger, each (D.191)")
+
+
+def exchanger_area_price() -> Price:
+    return Price(609.6, "The same, for each m² (D.191)")

@@ -1,5 +1,6 @@
 """An upright tank of rock and pore fluid, after Orosz (2012), section 4.4.3."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from math import pi
 
@@ -7,31 +8,34 @@ from fmus.components import common
 from fmus.components.correlations import GRAVITY
 from fmus.declaration.accounts import Loss, StoredEnergy
 from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, Price
+from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import TRICKLE, Fluid, Inlet, Outlet, Stream
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Count, Input, Output, Parameter, State
 from fmus.maths import Expr, any_of, clip, maximum, mean, sqrt, where
 from fmus.units import ZERO_CELSIUS
 
 
-class PackedBed(Component):
+class PackedBed(Component, type_name="packed-bed", look=Look("tank"), smooth=True):
     """A thermocline store of rock and fluid; at porosity 1, a plain stratified tank.
 
     Fluid and rock have their own temperatures in each layer. Layer 1 is at the top.
     """
-
-    _is_smooth = True
 
     fluid = Fluid()
     nodes = Count(10, "Layers", min=2, max=200)
 
     height = Parameter(2.2, "m", "Height of the bed", min=0.05, max=30)
     diameter = Parameter(1.2, "m", "Diameter of the bed", min=0.05, max=60)
-    porosity = common.share(0.3, "Share of the volume that is fluid", min=0.1)
-    rock_diameter = Parameter(0.019, "m", "Size of the stones", min=0.001, max=0.3)
-    rock_density = Parameter(2640, "kg/m3", "Density of a stone", min=100, max=20000)
+    porosity = common.share(0.3, "Void fraction of the bed", min=0.1)
+    rock_diameter = Parameter(0.019, "m", "Particle diameter of the rock", min=0.001, max=0.3)
+    rock_density = Parameter(2640, "kg/m3", "Density of the rock", min=100, max=20000)
     rock_heat_capacity = Parameter(810, "J/(kg.K)", "Heat capacity of rock", min=100, max=5000)
     rock_conductivity = Parameter(6.35, "W/(m.K)", "Conductivity of rock", min=0.05, max=500)
-    insulation = Parameter(3.52, "m2.K/W", "Resistance of wall, lid and base", min=0.01, max=1e12)
+    insulation = Parameter(
+        3.52, "m2.K/W", "Thermal resistance (R-value) of wall, lid and base", min=0.01, max=1e12
+    )
     conduction = Parameter(True, bool, "Whether heat is conducted between layers")
     closed_loop = Parameter(
         False, bool, "Whether the outlet feeds a pump whose flow returns here within the step"
@@ -47,12 +51,19 @@ class PackedBed(Component):
     rock_temperature = State("K", "Rock", size=nodes, tolerance=0.3)
 
     outlet = Outlet(fluid)
-    temperature = Output("K", "Fluid in each layer, from the top", size=nodes)
-    top_temperature = Output("K", "Fluid in the top layer")
-    bottom_temperature = Output("K", "Fluid in the bottom layer")
-    heat_loss = Loss("Store's wall, lid and base")
+    temperature = Output(
+        "K", "Fluid in each layer, from the top", size=nodes, role="layer_temperatures"
+    )
+    top_temperature = Output("K", "Fluid in the top layer", role="key_temperature")
+    bottom_temperature = Output("K", "Fluid in the bottom layer", role="key_temperature")
+    heat_loss = Loss("Thermal storage heat loss")
     stored_energy = StoredEnergy("Heat in fluid and rock")
     fluid_out_of_range = common.fluid_out_of_range()
+
+    tank_per_m3 = common.tank_price()
+    rock_per_m3 = Price(90, "Rock fill (D.201, D.210)")
+    fluid_per_m3 = Price(60, "HTF in the store (D.202, D.210)")
+    insulation_per_m2 = Price(8, "Tank insulation (D.203)")
 
     def equations(self) -> None:
         fluid, inlet = self.fluid, self.inlet
@@ -66,7 +77,9 @@ class PackedBed(Component):
         mass_flux = inlet.mass_flow / section
 
         # Per volume of rock, so that a tank without any needs no case of its own.
-        exchange = self.coefficient(6 / self.rock_diameter * self._stone_film(typical, mass_flux))
+        exchange = self.coefficient(
+            6 / self.rock_diameter * self._particle_film_coefficient(typical, mass_flux)
+        )
         to_rock = [exchange * (t - rock) for t, rock in zip(temperatures, rocks, strict=True)]
 
         areas = [pi * self.diameter * thickness] * self.nodes
@@ -78,13 +91,15 @@ class PackedBed(Component):
 
         leaving = where(self.upward, enthalpies[0], enthalpies[-1])
         heat_capacity = fluid_mass * fluid.heat_capacity(self.fill_temperature)
-        drift = self._hand_over(leaving, self.nodes * (heat_capacity + rock_volume * rock_capacity))
-        downwards = self._carried_down(inlet.enthalpy + drift)
+        drift = self._set_outlet(
+            leaving, self.nodes * (heat_capacity + rock_volume * rock_capacity)
+        )
+        downwards = self._advection_down(inlet.enthalpy + drift)
         conductance = self.coefficient(self._conductivity(typical) * section / thickness)
         for face, (above, below) in enumerate(pairwise(temperatures), start=1):
             downwards[face] += conductance * (above - below)
-            overturn = section * self._overturning_flux((below - above) / thickness, typical)
-            downwards[face] += overturn * (enthalpies[face - 1] - enthalpies[face])
+            mixing = section * self._buoyancy_mixing_flux((below - above) / thickness, typical)
+            downwards[face] += mixing * (enthalpies[face - 1] - enthalpies[face])
 
         self.integrate(
             enthalpies,
@@ -109,10 +124,18 @@ class PackedBed(Component):
     def looks_ahead(self, output: str) -> bool:
         return self.closed_loop and output == "outlet_temperature"
 
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        lid = pi / 4 * self.diameter**2
+        filling = self.fluid_per_m3 * self.porosity + self.rock_per_m3 * (1 - self.porosity)
+        surface = 2 * lid + pi * self.diameter * self.height
+        cost = (self.tank_per_m3 + filling) * lid * self.height + self.insulation_per_m2 * surface
+        return [CostItem("store", cost, serves="any")]
+
     def _first_profile(self) -> list[Expr]:
         return [self.initial_temperature] * self.nodes
 
-    def _hand_over(self, leaving: Expr, heat_capacity: Expr) -> Expr:
+    def _set_outlet(self, leaving: Expr, heat_capacity: Expr) -> Expr:
         """Set the outlet, and return the enthalpy by which the inlet follows it within the step.
 
         In a closed loop the pump has already drawn this step's fluid, at the temperature that the
@@ -137,7 +160,7 @@ class PackedBed(Component):
         self.outlet_temperature = fluid.temperature(reported.next)
         return drift
 
-    def _carried_down(self, entering: Expr) -> list[Expr]:
+    def _advection_down(self, entering: Expr) -> list[Expr]:
         """The enthalpy flow down through each face, from the lid to the base.
 
         Each layer has a slope, limited as by van Leer: of second order, and without overshoot.
@@ -152,7 +175,7 @@ class PackedBed(Component):
         down = self.inlet.mass_flow - up
         return [down * a - up * b for a, b in zip(from_above, from_below, strict=True)]
 
-    def _stone_film(self, temperature: Expr, mass_flux: Expr) -> Expr:
+    def _particle_film_coefficient(self, temperature: Expr, mass_flux: Expr) -> Expr:
         """Wakao and Kaguei's coefficient, in series with conduction inside the stone."""
         fluid, size = self.fluid, self.rock_diameter
         reynolds = mass_flux * size / fluid.viscosity(temperature)
@@ -176,7 +199,7 @@ class PackedBed(Component):
         mass_flux = self.inlet.mass_flow / (pi / 4 * self.diameter**2)
         return (viscous + inertial * mass_flux) * mass_flux
 
-    def _overturning_flux(self, inversion: Expr, temperature: Expr) -> Expr:
+    def _buoyancy_mixing_flux(self, inversion: Expr, temperature: Expr) -> Expr:
         """The mass flux that two layers swap when the lower is warmer, by `inversion` K/m.
 
         Plumes as tall as the tank's radius rise and sink, each in half the section, as fast as

@@ -36,8 +36,8 @@ class EnergyFlow(Output):
     sign: ClassVar[int]
     """How it counts towards the component's stored energy."""
 
-    def __init__(self, description: str) -> None:
-        super().__init__("W", description, mean=True)
+    def __init__(self, description: str, *, role: str | None = None) -> None:
+        super().__init__("W", description, mean=True, role=role)
 
 
 class Gain(EnergyFlow):
@@ -119,8 +119,19 @@ class Provision(NamedTuple):
 
 
 class ServiceFlow(Output):
+    """One of the four outputs that a Service stands for, and names."""
+
     def __init__(self, description: str) -> None:
         super().__init__("W", description, mean=True)
+
+    @property
+    def service(self) -> str:
+        return self.name.rpartition("_")[0]
+
+    @property
+    def figure(self) -> str:
+        """One of demand, served, unmet and solar."""
+        return self.name.rpartition("_")[2]
 
 
 class Service(Bundle):
@@ -139,6 +150,6 @@ class Service(Bundle):
         super().__init__(description, signals)
 
     def __set__(self, component: Any, provision: Provision) -> None:
-        self._write(component, **provision._asdict())
+        self.put(component, **provision._asdict())
         demand = provision.served + provision.unmet
-        self._write(component, demand=demand)
+        self.put(component, demand=demand)

@@ -1,14 +1,22 @@
 """The base class of every part of a plant."""
 
-import copy
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from functools import lru_cache
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+from weakref import WeakKeyDictionary
 
+from fmus.declaration.accounts import Backup, Generation, Tally
+from fmus.declaration.costs import FuelPrice
+from fmus.declaration.heat_ports import HeatIn
+from fmus.declaration.ports import EnthalpyIn
+from fmus.declaration.roles import Role
+from fmus.declaration.scope import rescoped, set_scope, trace_of, values_of
 from fmus.declaration.trace import Memory, Trace, Unknown
+from fmus.declaration.traits import Traits
 from fmus.declaration.variables import (
     Bundle,
     Declaration,
@@ -22,7 +30,9 @@ from fmus.declaration.variables import (
 )
 from fmus.errors import DeclarationError, SettingError, blame, suggest
 from fmus.maths import Expr
+from fmus.sources import is_shipped
 
+C = TypeVar("C", bound="Component")
 D = TypeVar("D", bound=Declaration)
 V = TypeVar("V", bound=Variable)
 
@@ -31,33 +41,36 @@ class Component:
     """Declare variables as class attributes, and relate them in `equations`.
 
     An instance holds checked settings: `Trough(length="40 m", preset="nep-1200")`.
+
+    The class statement takes these keywords, as in `class Tank(Component, look=Look("tank"))`.
+    A subclass inherits all but the first.
+
+    Parameters
+    ----------
+    type_name : str, optional
+        What a scenario and the diagram call it.
+    look : Look, optional
+        How it is drawn in the plant's diagram.
+    free : bool, optional
+        Whether it costs nothing, if it has no cost function.
+    smooth : bool, optional
+        Whether its rates have no kink that matters, so that it may take quiet steps.
+    discrete : bool, optional
+        Whether it makes sense only in steps, and so offers no Model Exchange.
     """
 
-    _is_discrete: ClassVar[bool] = False
-    """Whether it makes sense only in steps, and so offers no Model Exchange."""
-    _is_smooth: ClassVar[bool] = False
-    """Whether its rates have no kink that matters, so that it may take quiet steps."""
-    _declarations: ClassVar[dict[str, Declaration]] = {}
-    """Those whose names cannot be attributes: the variables of an imported FMU."""
-
-    def __init_subclass__(cls) -> None:
-        if cls._declarations:
-            return
-        for bundle in declared(cls, Bundle).values():
-            for member in bundle.members():
-                if getattr(cls, member.name) is not member:
-                    raise DeclarationError(f"'{member.name}' belongs to '{bundle.name}'; rename it")
-        for name in declared(cls, Declaration):
-            if (
-                name in vars(Component)
-                or name in ("type", "include", "sample_time", "parameters")
-                or not name.isascii()
-            ):
-                raise DeclarationError(f"{cls.__name__} cannot declare '{name}'; rename it")
+    def __init_subclass__(
+        cls, *, variables: Mapping[str, Declaration] | None = None, **keywords: Any
+    ) -> None:
+        """`variables` are for a type that is made from a description, whose names may be any."""
+        _TRAITS[cls] = _traits_of_new(cls, keywords)
+        if variables is not None:
+            _VARIABLES[cls] = variables
+        if not any(base in _VARIABLES for base in cls.__mro__):
+            _check_declarations(cls)
 
     def __init__(self, /, **settings: object) -> None:
-        self._trace: Trace | None = None
-        self._values = _resolve(type(self), settings)
+        set_scope(self, _resolve(type(self), settings))
 
     if TYPE_CHECKING:  # a port adds its variables, such as inlet_temperature, to the class
 
@@ -77,24 +90,24 @@ class Component:
     @property
     def settings(self) -> Mapping[str, Any]:
         """Every setting's value in SI, with presets and defaults filled in."""
-        return MappingProxyType(self._values)
+        return MappingProxyType(values_of(self))
 
     @property
     def time(self) -> Expr:
         """The time at the start of the step, in seconds."""
-        return self._tracing().time
+        return self._recording().time
 
     @property
     def step_size(self) -> Expr:
         """The length of the step in seconds; zero while initialising."""
-        return self._tracing().step_size
+        return self._recording().step_size
 
     def integrate(self, state: Any, *, rate: Any, start: Any) -> None:
         """Give a state, or each of a list of them, its time derivative and its first value.
 
         Energy is conserved to rounding when the stored energy is linear in the states.
         """
-        self._tracing().integrate(state, rate, start)
+        self._recording().integrate(state, rate, start)
 
     def solve(self, residuals: Callable[..., Any], *unknowns: Unknown, when: Expr = True) -> Any:
         """The value, or list of values, at which `residuals(*values)` is zero.
@@ -102,19 +115,19 @@ class Component:
         Unless `when` holds, nothing is solved and the guesses are returned. If there is no root
         within the bounds, the step fails.
         """
-        values = self._tracing().solve(residuals, unknowns, when, required=True).symbols
+        values = self._recording().solve(residuals, unknowns, when, required=True).symbols
         return values[0] if len(values) == 1 else values
 
     def attempt(
         self, residuals: Callable[..., Any], *unknowns: Unknown, when: Expr = True
     ) -> tuple[Any, Expr]:
         """As `solve`, but also returns whether a root was found; if none was, the guesses."""
-        block = self._tracing().solve(residuals, unknowns, when, required=False)
+        block = self._recording().solve(residuals, unknowns, when, required=False)
         return block.symbols[0] if len(unknowns) == 1 else block.symbols, block.found
 
     def step_mean(self, value: Expr) -> Expr:
         """The mean of `value` over the step, for use in outputs."""
-        return self._tracing().step_mean(value)
+        return self._recording().step_mean(value)
 
     def coefficient(self, value: Expr) -> Expr:
         """`value`, marked as depending only weakly on the states.
@@ -122,24 +135,55 @@ class Component:
         The solver leaves that dependence out of its Jacobian, which stays sparse and cheap.
         Accuracy and conservation do not suffer.
         """
-        return self._tracing().coefficient(value)
+        return self._recording().coefficient(value)
 
     def lookup(self, table: Sequence[float], index: Expr) -> Expr:
         """`table[floor(index)]`, or the nearer end. The numbers are compiled into the FMU."""
-        return self._tracing().lookup(table, index)
+        return self._recording().lookup(table, index)
 
     def memory(self, start: Expr) -> Memory:
         """Something carried from step to step: read its `.value`, and set its `.next`."""
-        return self._tracing().memory(start)
+        return self._recording().memory(start)
 
     def require(self, condition: Expr, remedy: str) -> None:
         """Refuse to initialise, with this message, unless the parameters meet `condition`."""
-        self._tracing().require(condition, remedy)
+        self._recording().require(condition, remedy)
 
-    def _tracing(self) -> Trace:
-        if self._trace is None:
-            raise DeclarationError("this works only inside equations()")
-        return self._trace
+    def _recording(self) -> Trace:
+        return trace_of(self)
+
+
+_USUAL = Traits()
+_TRAITS: WeakKeyDictionary[type, Traits] = WeakKeyDictionary()
+_VARIABLES: WeakKeyDictionary[type, Mapping[str, Declaration]] = WeakKeyDictionary()
+
+
+def traits(component: Component | type[Component]) -> Traits:
+    """What its class statement says, or those of its bases."""
+    return _TRAITS.get(component if isinstance(component, type) else type(component), _USUAL)
+
+
+def is_catalogued(cls: type[Component]) -> bool:
+    """Whether it is one of heliocosim's own types of part, whose sources we can answer for."""
+    return bool(traits(cls).type_name) and is_shipped(cls)
+
+
+def changed(component: C, **settings: object) -> C:
+    """A component like this one, but for `settings`."""
+    return type(component)(**{**component.settings, **settings})
+
+
+def is_engine(component: Component) -> bool:
+    """Whether it makes electricity from energy that other parts collect."""
+    makes = [
+        each for each in declared(component, Generation).values() if not isinstance(each, Backup)
+    ]
+    takes = [*declared(component, EnthalpyIn), *declared(component, HeatIn)]
+    return bool(makes and takes) and not has_role(component, Role.SUNLIGHT)
+
+
+def has_role(component: Component, role: Role) -> bool:
+    return any(output.role is role for output in declared(component, Output).values())
 
 
 def declared(component: Component | type[Component], kind: type[D]) -> dict[str, D]:
@@ -150,7 +194,7 @@ def declared(component: Component | type[Component], kind: type[D]) -> dict[str,
 
 @lru_cache(maxsize=1024)
 def _declared(cls: type[Component], kind: type) -> dict[str, Any]:
-    found = dict(cls._declarations)
+    found = dict(next((_VARIABLES[base] for base in cls.__mro__ if base in _VARIABLES), {}))
     for base in reversed(cls.__mro__):
         for name, value in vars(base).items():
             if isinstance(value, Declaration):
@@ -170,13 +214,13 @@ def scalars(component: Component, kind: type[V]) -> dict[str, V]:
 
 def trace(component: Component) -> Trace:
     """Run a component's equations on symbols. A fault in them is reported with its line."""
-    record = Trace(dict(component.settings), component._is_smooth)
-    symbolic = copy.copy(component)
-    symbolic._trace, symbolic._values = record, dict(component.settings)
+    record = Trace(dict(component.settings), traits(component).smooth)
+    values = dict(component.settings)
+    symbolic = rescoped(component, values, record)
     groups = (Parameter, record.parameters), (Input, record.inputs), (State, record.states)
     for kind, group in groups:
         for name, variable in declared(component, kind).items():
-            symbolic._values[name] = record.add_symbols(group, variable)
+            values[name] = record.add_symbols(group, variable)
     try:
         symbolic.equations()
         for name in declared(component, Output):
@@ -184,7 +228,7 @@ def trace(component: Component) -> Trace:
                 raise DeclarationError(f"output '{name}' is never set; assign self.{name}")
         record.check()
     except Exception as error:
-        file = _source_file(type(component))
+        file = source_file(type(component))
         message = blame(error, file)
         names = declared(component, Declaration)
         if isinstance(error, AttributeError) and error.obj is symbolic and error.name not in names:
@@ -195,6 +239,55 @@ def trace(component: Component) -> Trace:
         raise DeclarationError(message) from error
     record.outputs = {name: record.outputs[name] for name in declared(component, Output)}
     return record
+
+
+def _traits_of_new(cls: type[Component], keywords: Mapping[str, Any]) -> Traits:
+    known = [each.name for each in fields(Traits)]
+    for name in keywords.keys() - set(known):
+        raise DeclarationError(f"{cls.__name__} takes no keyword '{name}'; {suggest(name, known)}")
+    # Each base that differs from the defaults has its say, the nearest last.
+    inherited = {
+        name: value
+        for base in reversed(cls.__bases__)
+        for name, value in vars(_TRAITS.get(base, _USUAL)).items()
+        if name != "type_name" and value != getattr(_USUAL, name)
+    }
+    as_attributes = {  # how these two were first spelt
+        name: vars(cls)[f"_is_{name}"]
+        for name in ("smooth", "discrete")
+        if f"_is_{name}" in vars(cls)
+    }
+    return Traits(**inherited | as_attributes | dict(keywords))
+
+
+def _check_declarations(cls: type[Component]) -> None:
+    for bundle in declared(cls, Bundle).values():
+        for member in bundle.members():
+            if getattr(cls, member.name) is not member:
+                raise DeclarationError(f"'{member.name}' belongs to '{bundle.name}'; rename it")
+    for name, declaration in declared(cls, Declaration).items():
+        if declaration.name != name:
+            raise DeclarationError(
+                f"'{name}' and '{declaration.name}' are one declaration; give each its own"
+            )
+        if (
+            name in vars(Component)
+            or name in ("type", "include", "sample_time", "parameters")
+            or not name.isascii()
+        ):
+            raise DeclarationError(f"{cls.__name__} cannot declare '{name}'; rename it")
+    running = [name for name, each in declared(cls, Output).items() if each.role is Role.RUNNING]
+    if running[1:]:
+        raise DeclarationError(
+            f"{' and '.join(running)} both have the role running; give one the role status"
+        )
+    totals = [each.total for each in declared(cls, Tally).values()]
+    for name, price in declared(cls, FuelPrice).items():
+        if price.total not in totals:
+            raise DeclarationError(
+                f"{name} is paid on '{price.total}', which is no Tally of {cls.__name__}; "
+                f"{suggest(price.total, totals)}"
+            )
 
 
 def _resolve(cls: type[Component], given: Mapping[str, object]) -> dict[str, Any]:
@@ -216,7 +309,7 @@ def _resolve(cls: type[Component], given: Mapping[str, object]) -> dict[str, Any
     return {name: values[name] for name in settings}
 
 
-def _source_file(cls: type) -> Path:
+def source_file(cls: type) -> Path:
     try:
         return Path(inspect.getfile(cls))
     except (OSError, TypeError):  # defined in a notebook or at a prompt

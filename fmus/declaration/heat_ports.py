@@ -7,7 +7,7 @@ left, and passes the running total on. So both sides count the same energy in th
 from typing import Any, NamedTuple
 
 from fmus.declaration.accounts import EnergyFlow
-from fmus.declaration.variables import Bundle, Input, Output, Variable
+from fmus.declaration.variables import Bundle, Input, Output, Parameter, Variable
 from fmus.maths import Expr, maximum
 
 MOST_HEAT = 1e9
@@ -22,6 +22,8 @@ class HeatOut(EnergyFlow):
 
 
 class HeatPort(Bundle):
+    rating: Parameter | None = None
+
     def __init__(self, description: str, cooling: bool, signals: dict[str, Variable]) -> None:
         super().__init__(description, signals)
         self.cooling = cooling
@@ -43,7 +45,7 @@ class Demand(HeatPort):
     def __get__(self, component: Any, owner: type | None = None) -> Any:
         if component is None:
             return self
-        power, solar = (self._read(component, name) for name in ("delivered", "delivered_solar"))
+        power, solar = (self.get(component, name) for name in ("delivered", "delivered_solar"))
         return _OpenDemand(self, component, power, solar)
 
 
@@ -54,13 +56,23 @@ class _OpenDemand(NamedTuple):
     solar: Expr
 
     def ask(self, request: Expr, temperature: Expr) -> None:
-        self.port._write(self.component, request=request, temperature=temperature, power=self.power)
+        self.port.put(self.component, request=request, temperature=temperature, power=self.power)
 
 
 class Supply(HeatPort):
-    """A supplier's side. It reads as `.wanted`, in W, and `.temperature`; call `.give` on it."""
+    """A supplier's side. It reads as `.wanted`, in W, and `.temperature`; call `.give` on it.
 
-    def __init__(self, description: str, *, cooling: bool = False, solar: bool = True) -> None:
+    `rating` is the parameter that gives its nominal power, for a user that is sized to suit.
+    """
+
+    def __init__(
+        self,
+        description: str,
+        *,
+        cooling: bool = False,
+        solar: bool = True,
+        rating: Parameter | None = None,
+    ) -> None:
         usual = "15 degC" if cooling else "45 degC"
         signals: dict[str, Variable] = {
             "request": _power("asked of all suppliers", sampled=True),
@@ -75,13 +87,13 @@ class Supply(HeatPort):
             "called": Output(bool, "some is wanted from here"),
         }
         super().__init__(description, cooling, signals)
-        self.solar = solar
+        self.solar, self.rating = solar, rating
 
     def __get__(self, component: Any, owner: type | None = None) -> Any:
         if component is None:
             return self
-        wanted = maximum(self._read(component, "request") - self._read(component, "before"), 0)
-        return _OpenSupply(self, component, wanted, self._read(component, "temperature"))
+        wanted = maximum(self.get(component, "request") - self.get(component, "before"), 0)
+        return _OpenSupply(self, component, wanted, self.get(component, "temperature"))
 
 
 class _OpenSupply(NamedTuple):
@@ -93,11 +105,11 @@ class _OpenSupply(NamedTuple):
     def give(self, power: Expr) -> None:
         port, component = self.port, self.component
         power = component.step_mean(power)
-        port._write(
+        port.put(
             component,
             power=power,
-            total=port._read(component, "before") + power,
-            total_solar=port._read(component, "before_solar") + port.solar * power,
+            total=port.get(component, "before") + power,
+            total_solar=port.get(component, "before_solar") + port.solar * power,
             called=self.wanted > 1,  # W: less is rounding, left by the supplier before
         )
 

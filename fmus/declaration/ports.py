@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from fmus.declaration.accounts import EnergyFlow
+from fmus.declaration.scope import trace_of
 from fmus.declaration.variables import Bundle, Input, Output, Structure, Variable
 from fmus.fluids.heat_transfer import HeatTransferFluid, heat_transfer_fluid
 from fmus.maths import Expr, where
@@ -24,16 +25,20 @@ class Fluid(Structure):
     """The heat transfer fluid in a component's ports."""
 
     def __init__(
-        self, default: str = "ethylene-glycol", description: str = "Heat transfer fluid"
+        self, default: str = "ethylene-glycol", description: str = "Heat transfer fluid (HTF)"
     ) -> None:
         super().__init__(default, description, heat_transfer_fluid)
 
 
 class EnthalpyIn(EnergyFlow):
+    """Energy that comes from another part. Call it `NAME_taken`, after the input that brings it."""
+
     sign = 1
 
 
 class EnthalpyOut(EnergyFlow):
+    """Energy that goes on to another part, through the input that it is connected to."""
+
     sign = -1
 
 
@@ -46,7 +51,7 @@ class Port(Bundle):
         super().__init__(description, signals)
         self.fluid = fluid
 
-    def _fluid(self, component: Any) -> HeatTransferFluid:
+    def fluid_in(self, component: Any) -> HeatTransferFluid:
         return getattr(component, self.fluid.name)
 
 
@@ -60,7 +65,7 @@ class Inlet(Port):
     def __get__(self, component: Any, owner: type | None = None) -> Any:
         if component is None:
             return self
-        return _admit(self, component, self._read(component, "mass_flow"))
+        return _admit(self, component, self.get(component, "mass_flow"))
 
 
 class Suction(Port):
@@ -91,22 +96,22 @@ class Outlet(Port):
         signals: dict[str, Variable] = {
             "mass_flow": Output("kg/s", "mass flow", mean=True),
             "temperature": Output("K", "temperature of what left over the step"),
-            "pressure_loss": Output("Pa", "friction since the pump"),
+            "pressure_loss": Output("Pa", "pressure drop since the pump"),
             "enthalpy_flow": EnthalpyOut("enthalpy flow, from 0 °C"),
         }
         super().__init__(fluid, description, signals)
 
     def __set__(self, component: Any, stream: Stream) -> None:
-        trace = component._tracing()
+        trace = trace_of(component)
         mass_flow, enthalpy = stream.mass_flow, stream.enthalpy
         carried = trace.step_mean(mass_flow * enthalpy)
         if trace.varies_within_step(mass_flow, enthalpy):
             mass_flow = trace.step_mean(mass_flow)
             enthalpy = where(mass_flow > TRICKLE, carried / mass_flow, enthalpy)
-        self._write(
+        self.put(
             component,
             mass_flow=mass_flow,
-            temperature=self._fluid(component).temperature(enthalpy),
+            temperature=self.fluid_in(component).temperature(enthalpy),
             pressure_loss=stream.pressure_loss,
             enthalpy_flow=carried,
         )
@@ -117,13 +122,19 @@ def _arrival(*, sampled: bool) -> dict[str, Variable]:
     return {
         "temperature": kind(293.15, "K", "temperature", min=180, max=1500, sampled=sampled),
         "pressure_loss": kind(
-            0.0, "Pa", "friction since the pump", min=0, max=1e8, optional=True, sampled=sampled
+            0.0,
+            "Pa",
+            "pressure drop since the pump",
+            min=0,
+            max=1e8,
+            optional=True,
+            sampled=sampled,
         ),
         "enthalpy_flow": EnthalpyIn("enthalpy flow, from 0 °C"),
     }
 
 
 def _admit(port: Port, component: Any, mass_flow: Expr) -> Stream:
-    enthalpy = port._fluid(component).enthalpy(port._read(component, "temperature"))
-    port._write(component, enthalpy_flow=mass_flow * enthalpy)
-    return Stream(mass_flow, enthalpy, port._read(component, "pressure_loss"))
+    enthalpy = port.fluid_in(component).enthalpy(port.get(component, "temperature"))
+    port.put(component, enthalpy_flow=mass_flow * enthalpy)
+    return Stream(mass_flow, enthalpy, port.get(component, "pressure_loss"))

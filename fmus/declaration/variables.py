@@ -3,8 +3,11 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
+from fmus.declaration.roles import Role, checked_role, conventional_role
+from fmus.declaration.scope import trace_of, values_of
 from fmus.errors import DeclarationError, SettingError, suggest
 from fmus.maths import Expr, any_of, where
 from fmus.units import ZERO_CELSIUS, show, to_si
@@ -31,7 +34,7 @@ class Declaration:
         if component is None:
             return self
         try:
-            return component._values[self.name]
+            return values_of(component)[self.name]
         except KeyError:
             raise AttributeError(f"'{self.name}' is read before the equations set it") from None
 
@@ -61,10 +64,10 @@ class Bundle(Declaration):
     def members(self) -> Iterator[Declaration]:
         return iter(self.signals.values())
 
-    def _read(self, component: Any, suffix: str) -> Expr:
+    def get(self, component: Any, suffix: str) -> Expr:
         return self.signals[suffix].__get__(component)
 
-    def _write(self, component: Any, **values: Expr) -> None:
+    def put(self, component: Any, **values: Expr) -> None:
         for suffix, value in values.items():
             self.signals[suffix].__set__(component, value)
 
@@ -191,20 +194,37 @@ class Output(Variable):
     """A signal that the equations assign: its value at the end of the step, or its step `mean`.
 
     With `size`, a Count or a number, it is a list. It feeds the input `target`, such as
-    "pump.speed", unless the scenario says otherwise.
+    "pump.speed", unless the scenario says otherwise. `role`, such as "collected_heat" or "running",
+    says what it means to the results; without one, it has the role that its name is known for.
     """
 
     target = ""
+    stated_role: Role | None = None
 
     def __init__(
-        self, kind: Kind, description: str, *, mean: bool = False, target: str = "", **more: Any
+        self,
+        kind: Kind,
+        description: str,
+        *,
+        mean: bool = False,
+        target: str = "",
+        role: str | None = None,
+        **more: Any,
     ) -> None:
         super().__init__(kind, description, **more)
         self.mean, self.target = mean, target
+        if role is not None:
+            unit = "bool" if kind is bool else self.unit
+            self.stated_role = checked_role(role, unit, is_mean=mean, is_list=bool(self.size))
+
+    @cached_property
+    def role(self) -> Role:
+        first = f"{self.name}[1]" if self.size else self.name
+        return self.stated_role or conventional_role(first, self.unit)
 
     def __set__(self, component: Any, value: Any) -> None:
-        component._tracing().assign(self, value)
-        component._values[self.name] = value
+        trace_of(component).assign(self, value)
+        values_of(component)[self.name] = value
 
 
 class State(Variable):

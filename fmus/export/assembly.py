@@ -12,7 +12,7 @@ from fmus.declaration.variables import Input, Output, Parameter, Variable
 from fmus.export.build import start_values, tools_digest, translate
 from fmus.export.c_source import c_constants, c_string, c_table, generated_header
 from fmus.export.interface import Experiment, Interface
-from fmus.export.package import Flavour, archive_folder, fill_folder, fmu_files
+from fmus.export.package import BuildOptions, archive_folder, fill_folder, fmu_files
 from fmus.sources import digest
 
 Signal: TypeAlias = tuple[str, str]
@@ -43,12 +43,12 @@ class Assembly:
     experiment: Experiment
 
 
-def build_assembly(assembly: Assembly, file: Path, flavour: Flavour) -> Path:
-    files = _Layout(assembly).files(flavour.fmi)
+def build_assembly(assembly: Assembly, file: Path, build_options: BuildOptions) -> Path:
+    files = _Layout(assembly).files(build_options.fmi)
     folder = cached_folder(
         "fmus",
-        f"{assembly.identifier}-{digest(tools_digest(), flavour, files)}",
-        lambda folder: fill_folder(folder, assembly.identifier, files, flavour),
+        f"{assembly.identifier}-{digest(tools_digest(), build_options, files)}",
+        lambda folder: fill_folder(folder, assembly.identifier, files, build_options),
     )
     return archive_folder(folder, file)
 

@@ -9,16 +9,16 @@ from threading import Lock
 from typing import NamedTuple
 
 from fmus.cache import cached_folder
-from fmus.declaration.component import Component, declared, scalars, trace
+from fmus.declaration.component import Component, declared, is_catalogued, scalars, trace, traits
 from fmus.declaration.variables import Settable, Structure
 from fmus.errors import DeclarationError
 from fmus.export.c_source import equations_source
 from fmus.export.interface import Interface
-from fmus.export.package import Flavour, archive_folder, fill_folder, fmu_files
+from fmus.export.package import BuildOptions, archive_folder, fill_folder, fmu_files
 from fmus.export.platforms import this_processor
 from fmus.export.program import Program
 from fmus.loaded_code import code_digest
-from fmus.sources import digest, is_shipped, source_digest
+from fmus.sources import digest, source_digest
 from fmus.units import base_exponents
 
 _CASADI = Lock()  # its expression graphs are not thread-safe; compiling is what takes the time
@@ -41,8 +41,10 @@ def build_fmu(
     It offers Co-Simulation and, unless it is a state machine, Model Exchange. `fmi` is 2 or 3.
     `platforms` is "host", or "all" for Linux, Windows and macOS.
     """
-    flavour, exchange = Flavour.of(fmi, platforms), not component._is_discrete
-    return archive_folder(_built(component, start_values(component), flavour, exchange), Path(file))
+    build_options, exchange = BuildOptions.of(fmi, platforms), not traits(component).discrete
+    return archive_folder(
+        _built(component, start_values(component), build_options, exchange), Path(file)
+    )
 
 
 def unpacked_fmu(component: Component) -> Path:
@@ -51,7 +53,7 @@ def unpacked_fmu(component: Component) -> Path:
     It leaves Model Exchange out, which would double the time to compile.
     """
     return _built(
-        component, _numbers(component, {}), Flavour(2, (this_processor(),)), exchange=False
+        component, _numbers(component, {}), BuildOptions(2, (this_processor(),)), exchange=False
     )
 
 
@@ -76,14 +78,14 @@ def _numbers(component: Component, settings: Mapping[str, object]) -> dict[str, 
 
 
 def _built(
-    component: Component, starts: Mapping[str, float], flavour: Flavour, exchange: bool
+    component: Component, starts: Mapping[str, float], build_options: BuildOptions, exchange: bool
 ) -> Path:
     def generate() -> dict[str, bytes]:
         interface, body, *_ = translate(component, starts, exchange)
-        return fmu_files(interface, body, flavour.fmi, {})
+        return fmu_files(interface, body, build_options.fmi, {})
 
     cls, identifier = type(component), _identifier(component)
-    files = {} if is_shipped(cls) else generate()
+    files = {} if is_catalogued(cls) else generate()
     if files:
         key = digest(files)
     else:  # the code and its sources say all that tracing would, and much sooner
@@ -92,8 +94,8 @@ def _built(
         key = digest(sources, code_digest(cls), structure, starts, exchange)
     return cached_folder(
         "fmus",
-        f"{identifier}-{digest(tools_digest(), flavour, key)}",
-        lambda folder: fill_folder(folder, identifier, files or generate(), flavour),
+        f"{identifier}-{digest(tools_digest(), build_options, key)}",
+        lambda folder: fill_folder(folder, identifier, files or generate(), build_options),
     )
 
 

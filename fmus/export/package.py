@@ -19,17 +19,17 @@ from fmus.sources import digest, source_digest
 _RUNTIME = Path(__file__).parent / "runtime"
 
 
-class Flavour(NamedTuple):
+class BuildOptions(NamedTuple):
     fmi: int
     targets: tuple[Target, ...]
 
     @staticmethod
-    def of(fmi: int = 2, platforms: str = "host") -> "Flavour":
+    def of(fmi: int = 2, platforms: str = "host") -> "BuildOptions":
         if fmi not in (2, 3):
             raise SettingError(f"{fmi!r} is no version of FMI to export; choose 2 or 3", "fmi")
         if platforms not in ("host", "all"):
             raise SettingError(f"{platforms!r} is not an option; choose host or all", "platforms")
-        return Flavour(fmi, ALL_TARGETS if platforms == "all" else (host(),))
+        return BuildOptions(fmi, ALL_TARGETS if platforms == "all" else (host(),))
 
 
 def fmu_files(
@@ -52,20 +52,20 @@ def fmu_files(
 
 
 def fill_folder(
-    folder: Path, identifier: str, files: Mapping[str, bytes], flavour: Flavour
+    folder: Path, identifier: str, files: Mapping[str, bytes], build_options: BuildOptions
 ) -> None:
-    runtime = [*_RUNTIME.glob("*.h"), _RUNTIME / f"fmi{flavour.fmi}.c"]
+    runtime = [*_RUNTIME.glob("*.h"), _RUNTIME / f"fmi{build_options.fmi}.c"]
     for name, content in (
         {f"sources/{f.name}": f.read_bytes() for f in runtime} | dict(files)
     ).items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(content)
     binaries: dict[Path, list[bytes]] = {}
-    for target in flavour.targets:
+    for target in build_options.targets:
         # Apart, because the linker leaves more than the library.
         library = folder / "linked" / (identifier + target.suffix)
         compile_library(sorted(folder.glob("sources/*.c")), library, target)
-        place = folder / "binaries" / target.folder(flavour.fmi) / library.name
+        place = folder / "binaries" / target.folder(build_options.fmi) / library.name
         binaries.setdefault(place, []).append(library.read_bytes())
         shutil.rmtree(library.parent)
     for place, libraries in binaries.items():

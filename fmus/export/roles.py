@@ -44,6 +44,8 @@ def add_roles(parent: Element, interface: Interface) -> None:
             role.attrib |= {flag: "true" for flag in FLAGS if getattr(variable, flag, False)}
             if name in interface.ahead:
                 role.set("ahead", "true")
+            if isinstance(variable, Output) and variable.stated_role:
+                role.set("role", variable.stated_role)
             if isinstance(variable, accounts.Tally):
                 role.set("total", variable.total)
             if isinstance(variable, accounts.Bus):

@@ -1,11 +1,9 @@
 """Working fluids of a subcritical Rankine cycle: saturation curves, and the vapour."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
-from fmus.errors import SettingError
-from fmus.fluids.fitting import Polynomial, cached_fit, differentiate, horner
+from fmus.fluids.fitting import Polynomial, differentiate, horner
 from fmus.maths import Expr, clip, exp, log, sqrt
 
 
@@ -106,19 +104,3 @@ class WorkingFluid:
 
     def __str__(self) -> str:
         return self.name
-
-
-def working_fluid(name: object) -> WorkingFluid:
-    """By its CoolProp name, such as "R245fa" or "n-Pentane"."""
-    if isinstance(name, WorkingFluid):
-        return name
-    if not isinstance(name, str):
-        raise SettingError(f'{name!r:.40} is no fluid\'s name; write it in quotes, like "R245fa"')
-    return _by_name(name)
-
-
-@cache
-def _by_name(name: str) -> WorkingFluid:
-    from fmus.fluids.working_fit import fit_working_fluid
-
-    return cached_fit(WorkingFluid, name, fit_working_fluid)

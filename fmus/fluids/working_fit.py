@@ -1,11 +1,12 @@
 """Fit a working fluid to CoolProp, and refuse it if the fit or the fluid does not suit."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from fmus.errors import SettingError, suggest
-from fmus.fluids.fitting import Array, fit, fit_differences, sample_points
+from fmus.fluids.fitting import Array, cached_fit, fit, fit_differences, sample_points
 from fmus.fluids.working import VapourEquation, WorkingFluid
 
 COLDEST = 253.15
@@ -18,6 +19,20 @@ _LOWEST_QUALITY = 0.9
 _DENSITY_POWERS, _TEMPERATURE_POWERS = 6, 9
 _ENTHALPY_TOLERANCE = 1e-3
 _PRESSURE_TOLERANCE = 2e-3
+
+
+def working_fluid(name: object) -> WorkingFluid:
+    """By its CoolProp name, such as "R245fa" or "n-Pentane"."""
+    if isinstance(name, WorkingFluid):
+        return name
+    if not isinstance(name, str):
+        raise SettingError(f'{name!r:.40} is no fluid\'s name; write it in quotes, like "R245fa"')
+    return _by_name(name)
+
+
+@cache
+def _by_name(name: str) -> WorkingFluid:
+    return cached_fit(WorkingFluid, name, fit_working_fluid)
 
 
 def fit_working_fluid(name: str) -> WorkingFluid:

@@ -1,1 +1,1 @@
-"""Size components at a design point. The cycles use CoolProp itself, and not its fits."""
+"""What parts share in sizing themselves. Cycles use CoolProp itself here, and not its fits."""

@@ -15,7 +15,7 @@ def test_run_prints_months_and_where_the_energy_went(heliocosim):
     status, out, _ = heliocosim("run", *JUNE)
     net = cosim.run(start="04-16", days=3).summary["net_electricity_kwh"]
     assert status == 0
-    assert re.search(r"1990-04.*Direct sunlight.*Condenser.*Tracker", out, re.DOTALL)
+    assert re.search(r"1990-04.*Beam irradiation.*Condenser.*Tracker", out, re.DOTALL)
     assert f"Net electricity: {net:.1f} kWh" in out
 
 

@@ -6,7 +6,7 @@ from CoolProp.CoolProp import PropsSI
 
 import cosim
 from cosim.validation import page
-from fmus.sizing import plates
+from fmus.components.orc import plates
 from fmus.sizing.states import Transport
 from tests.support.rig import Rig, celsius
 

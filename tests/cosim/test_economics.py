@@ -100,3 +100,14 @@ def test_a_plant_that_makes_nothing_has_no_levelised_cost():
 def test_a_wrong_price_is_refused(heliocosim, setting, words):
     status, _, error = heliocosim("run", "--set", setting)
     assert status == 2 and words in error
+
+
+def test_a_quoted_battery_still_wears_out():
+    """Its cells are 9,000 of the 11,500 that the cost function gives, and last five years."""
+    sizes = {"battery.capacity": "60 kWh", "battery.max_discharge": "5 kW"}
+    costs = summary("pv-lpg", **sizes, **{"economics.capital.battery": 23_000})["economics"]
+    lines = [each for each in costs["items"] if each["part"] == "battery"]
+    assert sum(each["capital"] for each in lines) == pytest.approx(23_000)
+    assert sum(each["replacements"] for each in lines) == pytest.approx(
+        18_000 * (1.04**-5 + 1.04**-10)
+    )

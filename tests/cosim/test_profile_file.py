@@ -1,10 +1,16 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import cosim
+from cosim.scenario.load_series import read_series
 from cosim.scenario.profile_file import read_profile
 from fmus import SettingError
+from heliotables.errors import TableError
+from weather import WeatherError
 
 KILOWATTS = 1 + np.arange(24 * 14) % 24 / 4
 TIMES = pd.date_range("2023-01-01", periods=len(KILOWATTS), freq="h")
@@ -120,3 +126,14 @@ def test_a_spreadsheets_error_does_not_shift_the_rows_after_it(tmp_path):
     clean = read(tmp_path, "\n".join(rows), interval="1 h")
     rows[5] = "#N/A"
     assert read(tmp_path, "\n".join(rows), interval="1 h").values == pytest.approx(clean.values)
+
+
+def test_the_table_reader_has_its_own_error_and_needs_no_weather():
+    script = (
+        "import sys, heliotables.columns, heliotables.gaps, heliotables.layout; "
+        "sys.exit('weather' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+    with pytest.raises(TableError, match="the file is empty") as raised:
+        read_series(b"", {}, [])
+    assert not isinstance(raised.value, WeatherError)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import cosim
-from cosim.report.diagram import links
-from cosim.report.totals import energy_flows
+from cosim.figures.totals import energy_flows
+from cosim.results.result import run_data
 from cosim.scenario.document import BUILT_IN
 
 NASTY = "</script><script>window.hit=1</script><img src=x onerror='window.hit=1'><b>=1+1"
@@ -86,7 +86,7 @@ def test_a_years_report_draws_every_section_and_its_week_zooms(heliocosim, opene
 
 def test_a_users_text_stays_text(heliocosim, opened, edited, tmp_path):
     plant = edited(("The 3 kW solar ORC", NASTY))
-    year = cosim.load()._weather.load()
+    year = cosim.load().weather.load()
     result = cosim.run(plant, days=2, overrides={"economics.currency": NASTY[:60]})
     result.summary["weather"]["name"] = NASTY
     result.summary["warnings"].append(NASTY)
@@ -141,7 +141,7 @@ def test_it_is_under_ten_megabytes_at_any_step(changes, tmp_path):
 def test_each_plants_sankey_balances_and_its_diagram_has_every_part(scenario, tmp_path):
     result = cosim.run(scenario, days=2)
     surplus = Counter()
-    for (source, target), kwh in energy_flows(result.summary).items():
+    for (source, target), kwh in energy_flows(run_data(result).summary).items():
         surplus.update({source: -kwh, target: kwh})
     inner = [
         kwh
@@ -157,7 +157,7 @@ def test_each_plants_sankey_balances_and_its_diagram_has_every_part(scenario, tm
 
 def test_the_figures_hold_the_results_own_numbers(year):
     summary = year.summary
-    assert ("pump", "orc", "fluid") in set(links(year))
+    assert ("pump", "orc", "fluid") in run_data(year).legend.links
     hours = year.plot_heat_map().data[0].z
     assert hours.shape == (24, 365)
     assert hours.sum() == pytest.approx(summary["net_electricity_kwh"], rel=1e-5)

@@ -5,11 +5,13 @@ from typing import Any
 
 from fmus.components import common
 from fmus.components.cascade.links import TakesSteam
-from fmus.components.cascade.screw import Shares
+from fmus.components.cascade.steam_cycle import Shares
 from fmus.declaration.accounts import Alarm, Consumption, Gain, Generation, Loss
 from fmus.declaration.trace import Unknown
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Output, Structure
-from fmus.fluids.working import Vapour, working_fluid
+from fmus.fluids.working import Vapour
+from fmus.fluids.working_fit import working_fluid
 from fmus.maths import Expr, all_of, clip, where
 
 
@@ -43,7 +45,7 @@ def organic_cycle(solve: Callable[..., Any], turbine: Any, boiling: Expr) -> Sha
     return Shares(turbine.turbine_efficiency * drop / heat, pump / heat)
 
 
-class TurbineCycle(TakesSteam):
+class TurbineCycle(TakesSteam, type_name="turbine-cycle", look=Look("engine")):
     """An organic Rankine cycle with a turbine, boiled by condensing steam."""
 
     fluid = Structure("R123", "Working fluid, by its CoolProp name", working_fluid)
@@ -55,10 +57,10 @@ class TurbineCycle(TakesSteam):
 
     evaporating_temperature = Output("K", "Evaporating temperature")
     gross_power = Generation("Turbine")
-    pump_power = Consumption("Organic fluid's pump")
-    pump_work = Gain("Pump work that enters the cycles")
+    pump_power = Consumption("ORC feed pump")
+    pump_work = Gain("Feed pump work")
     generator_loss = Loss("Generator losses")
-    rejected_heat = Loss("Condenser")
+    rejected_heat = Loss("Condenser heat rejection")
     working_fluid_out_of_range = Alarm(
         "The steam would boil the fluid too near its critical point, so it boils lower"
     )

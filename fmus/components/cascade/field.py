@@ -7,6 +7,7 @@ from fmus.components import common
 from fmus.components.cascade.links import GivesSteam, saturation_input
 from fmus.components.trough.optics import orientation, tracking_choice
 from fmus.declaration.accounts import Gain, Loss
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter
 from fmus.fluids.steam import saturation
 from fmus.maths import Expr, maximum, minimum, where
@@ -32,7 +33,7 @@ def heat_per_area(field: Any, beam: Expr, air: Expr, feed: Expr, steam: Expr) ->
     return (boiling + preheating) / area
 
 
-class SteamTrough(GivesSteam):
+class SteamTrough(GivesSteam, type_name="steam-trough", look=Look("collector")):
     """A field of direct-steam troughs by its maker's efficiency curve. It holds no heat."""
 
     area = Parameter(2700, "m2", "Aperture", min=1, max=1e6)
@@ -49,12 +50,12 @@ class SteamTrough(GivesSteam):
     steam_temperature = saturation_input(523, "At which the water boils")
     feed_temperature = saturation_input(420, "Of the water that returns")
 
-    aperture_area = Output("m2", "Aperture")
-    collected_heat = Output("W", "Heat that the steam carries away", mean=True)
-    sunlight = Gain("Direct sunlight, DNI × aperture")
-    cosine_loss = Loss("Slant of the aperture to the beam")
-    unfocused_loss = Loss("Mirrors stowed or defocused")
-    field_loss = Loss("Optical and heat losses of the field")
+    aperture_area = Output("m2", "Aperture", role="aperture_area")
+    collected_heat = Output("W", "Useful heat to the steam", mean=True, role="collected_heat")
+    sunlight = Gain("Beam irradiation, DNI × aperture", role="sunlight")
+    cosine_loss = Loss("Cosine loss")
+    unfocused_loss = Loss("Defocus and stow loss")
+    field_loss = Loss("Solar field optical and heat loss")
 
     def equations(self) -> None:
         cosine = orientation(self.tracking, self.sun_zenith, self.sun_azimuth).incidence_cosine

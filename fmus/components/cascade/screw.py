@@ -1,49 +1,24 @@
-"""The topping cycle, after Li et al., eqs. 1–9 and 21."""
-
-from typing import Any, NamedTuple
+"""The topping cycle as a part of a plant."""
 
 from fmus.components.cascade.links import GivesSteam, TakesSteam, saturation_input
+from fmus.components.cascade.steam_cycle import MOST_PRESSURE, screw_efficiency, steam_cycle
 from fmus.components.common import share
 from fmus.declaration.accounts import Alarm, Consumption, Gain, Generation, Loss, Tally
 from fmus.declaration.heat_ports import MOST_HEAT
+from fmus.declaration.hooks import sizing_method
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Output, Parameter
 from fmus.fluids.steam import saturation
-from fmus.maths import Expr, all_of, maximum, minimum, where
+from fmus.maths import all_of, minimum, where
+from fmus.sizing.brief import DesignBrief, Sizing
 
-ISENTROPIC_INDEX = 1.13  # of dry saturated steam
-MOST_PRESSURE = 5e6
-
-
-class Shares(NamedTuple):
-    """Of the heat that a cycle takes."""
-
-    shaft: Expr
-    pump: Expr
-
-    @property
-    def rejected(self) -> Expr:
-        return 1 + self.pump - self.shaft
+CHOICES = {
+    "dni": Parameter(800, "W/m2", "Beam, square on the aperture", min=100, max=1400),
+    "air_temperature": Parameter(303, "K", "Air temperature", min=240, max=330),
+}
 
 
-def screw_efficiency(screw: Any, pressure_ratio: Expr) -> Expr:
-    """Eq. 8, with the exponent of eq. 3 as (1 − γ)/γ."""
-    gamma, built_in = ISENTROPIC_INDEX, screw.volume_ratio
-    diagram = 1 - built_in ** (1 - gamma) + (gamma - 1) * (1 - built_in / pressure_ratio)
-    isentropic = gamma * (1 - pressure_ratio ** ((1 - gamma) / gamma))
-    return screw.peak_efficiency * maximum(diagram, 0) / isentropic
-
-
-def steam_cycle(screw: Any, hot: Expr, cold: Expr) -> Shares:
-    """From dry saturated steam into the wet region."""
-    high, low = saturation(hot), saturation(cold)
-    entropy = high.liquid_entropy + (high.vapour_enthalpy - high.liquid_enthalpy) / hot
-    drop = high.vapour_enthalpy - low.liquid_enthalpy - cold * (entropy - low.liquid_entropy)
-    pump = (high.pressure - low.pressure) / low.liquid_density / screw.pump_efficiency
-    heat = high.vapour_enthalpy - low.liquid_enthalpy - pump
-    return Shares(screw_efficiency(screw, high.pressure / low.pressure) * drop / heat, pump / heat)
-
-
-class ScrewCycle(TakesSteam, GivesSteam):
+class ScrewCycle(TakesSteam, GivesSteam, type_name="screw-cycle", look=Look("engine")):
     """A steam screw expander with its generator and feed pump. It heats another cycle."""
 
     volume_ratio = Parameter(5, "1", "Built-in volume ratio", min=1.5, max=10)
@@ -54,14 +29,14 @@ class ScrewCycle(TakesSteam, GivesSteam):
 
     condensing_temperature = saturation_input(420, "Of the steam behind the expander")
 
-    running = Output(bool, "Taking steam")
+    running = Output(bool, "Taking steam", role="running")
     pressure = Output("Pa", "At the expander's inlet")
     efficiency = Output("1", "Isentropic efficiency")
     gross_power = Generation("Screw expander")
-    pump_power = Consumption("Water pump")
-    pump_work = Gain("Pump work that enters the cycles")
+    pump_power = Consumption("Feedwater pump")
+    pump_work = Gain("Feed pump work")
     generator_loss = Loss("Generator losses")
-    vented_heat = Loss("Steam that the expander cannot take")
+    vented_heat = Loss("Dumped steam")
     dumped_heat = Tally("dumped_heat_kwh", "The same")
     over_pressure = Alarm("The steam is above 5 MPa, more than a screw expander's casing bears")
 
@@ -80,3 +55,11 @@ class ScrewCycle(TakesSteam, GivesSteam):
         ratio = self.pressure / saturation(cold).pressure
         self.efficiency = where(self.running, screw_efficiency(self, ratio), 0)
         self.over_pressure = all_of(self.running, self.pressure > MOST_PRESSURE)
+
+    @sizing_method(CHOICES)
+    def size_plant(self, brief: DesignBrief) -> Sizing:
+        """The cascade's best temperatures, at the design point and over the year."""
+        from fmus.components.cascade.sizing import size_plant  # SciPy is slow to import
+
+        brief.only(ScrewCycle)
+        return size_plant(self, brief)

@@ -4,11 +4,12 @@ from fmus.components import common
 from fmus.components.cascade.links import GivesSteam, TakesSteam
 from fmus.declaration.accounts import Loss, StoredEnergy
 from fmus.declaration.heat_ports import MOST_HEAT
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter, State
 from fmus.maths import clip, maximum, minimum, not_, where
 
 
-class PhaseChangeStore(TakesSteam, GivesSteam):
+class PhaseChangeStore(TakesSteam, GivesSteam, type_name="phase-change-store", look=Look("tank")):
     """A well-mixed salt that melts. It takes the steam beyond a demand, and makes up what lacks.
 
     While it boils, the whole line is at its lower temperature.
@@ -17,20 +18,22 @@ class PhaseChangeStore(TakesSteam, GivesSteam):
     capacity = Parameter("4000 kWh", "J", "Latent heat", min=1e3, max=1e15)
     melting_temperature = common.temperature("240 degC", "Melting point", 320, 640)
     latent_over_sensible = common.kelvins(75, "Latent heat over heat capacity", 1, 1000)
-    conductance = Parameter(1e5, "W/K", "Between steam and salt", min=1, max=1e9)
+    conductance = Parameter(1e5, "W/K", "UA, between steam and salt", min=1, max=1e9)
     approach = common.kelvins(10, "It boils water this far below its melting point", 0.5, 100)
-    loss_conductance = Parameter(40, "W/K", "Between salt and air", min=0, max=1e6)
+    loss_conductance = Parameter(40, "W/K", "UA, between salt and ambient air", min=0, max=1e6)
     initial_temperature = common.initial_temperature()
 
     air_temperature = common.air_temperature()
     bypass = Input(False, bool, "Pass the steam by")
     demand = Input(0, "W", "Heat that should leave", min=0, max=MOST_HEAT)
 
-    heat = State("1", "Above the solid at its melting point, over the capacity", tolerance=1e-4)
+    heat = State(
+        "1", "Enthalpy above the solid at its melting point, over the latent heat", tolerance=1e-4
+    )
 
     temperature = Output("K", "Of the salt")
-    melted = Output("1", "Share that is liquid")
-    heat_loss = Loss("Store's insulation")
+    melted = Output("1", "Liquid fraction of the phase-change material")
+    heat_loss = Loss("Thermal storage heat loss")
     stored_energy = StoredEnergy("Heat in the salt")
 
     def equations(self) -> None:

@@ -8,6 +8,7 @@ from fmus.components import common
 from fmus.declaration.accounts import Gain, Loss
 from fmus.declaration.component import Component
 from fmus.declaration.ports import EnthalpyOut
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter
 from fmus.maths import Expr, arctan2, cos, erf, sqrt, tan
 
@@ -40,7 +41,7 @@ def optical_efficiency(dish: Any, area: Expr, window_area: Expr) -> Expr:
     return dish.reflectance * caught / rim**2
 
 
-class Dish(Component):
+class Dish(Component, type_name="dish", look=Look("collector")):
     """A paraboloid that follows the sun about two axes, and the window at its focus."""
 
     area = Parameter(50, "m2", "Aperture", min=0.5, max=2000)
@@ -57,12 +58,12 @@ class Dish(Component):
     dni = common.dni()
     focus = Input(1, "1", "Share of the mirrors in focus; 0 stows them", min=0, max=1)
 
-    aperture_area = Output("m2", "Aperture")
+    aperture_area = Output("m2", "Aperture", role="aperture_area")
     window = Output("m2", "Area of the window")
-    light = EnthalpyOut("Light on the window")
-    sunlight = Gain("Direct sunlight, DNI × aperture")
-    unfocused_loss = Loss("Mirrors stowed or defocused")
-    optical_loss = Loss("Mirror and spillage")
+    light = EnthalpyOut("Concentrated radiation on the receiver window")
+    sunlight = Gain("Beam irradiation, DNI × aperture", role="sunlight")
+    unfocused_loss = Loss("Defocus and stow loss")
+    optical_loss = Loss("Optical loss: mirror and spillage")
 
     def equations(self) -> None:
         self.aperture_area, self.window = self.area, self.window_area

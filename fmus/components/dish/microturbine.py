@@ -9,21 +9,27 @@ from fmus.components.dish.specification import (
     REFERENCE_PRESSURE,
     REFERENCE_TEMPERATURE,
     Enthalpies,
-    Specification,
+    design_enthalpies,
+    specification,
 )
 from fmus.declaration.accounts import Alarm, Generation, Loss, Tally
 from fmus.declaration.component import Component
 from fmus.declaration.heat_ports import MOST_HEAT
+from fmus.declaration.hooks import sizing_method
 from fmus.declaration.ports import EnthalpyIn
 from fmus.declaration.trace import Unknown
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter, Structure
 from fmus.fluids import air
 from fmus.maths import Expr, all_of, log, maximum, not_, sqrt, where
+from fmus.sizing.brief import DesignBrief, Sizing
+
+CHOICES = {"dni": Parameter(800, "W/m2", "Beam that gives the design's power", min=300, max=1100)}
 
 _GENERATOR_LOSSES = {"copper": 0.5, "iron": 0.2, "windage": 0.2, "constant": 0.1}
 """Larminie and Lowry's four terms, as assumed shares of the loss at the design point."""
 
-_DIMMEST = 0.3  # of the design's heat: below it no engine runs, so none is solved for
+_LEAST_HEAT_SHARE = 0.3  # of the design's heat: below it no engine runs, so none is solved for
 
 
 def _designed_for(
@@ -37,29 +43,6 @@ def _limit(default: float, description: str, low: float, high: float) -> Input:
     return Input(default, "1", description, min=low, max=high, optional=True)
 
 
-def specification(engine: Any) -> Specification:
-    return Specification(
-        engine.design_flow,
-        engine.design_pressure_ratio,
-        engine.design_temperature,
-        engine.specific_speed,
-        engine.duct_factor,
-        engine.recuperator_cold_factor * engine.receiver_factor,
-        engine.recuperator_hot_factor,
-    )
-
-
-def design_enthalpies(machines: Any, effectiveness: Expr) -> Enthalpies:
-    wanted = machines.specification
-    return Enthalpies.of(
-        REFERENCE_TEMPERATURE,
-        wanted.inlet_temperature,
-        (wanted.pressure_ratio, wanted.expansion_ratio),
-        (machines.compressor_efficiency, machines.turbine_efficiency),
-        effectiveness,
-    )
-
-
 class _Match(NamedTuple):
     flow: Expr
     pressure_ratio: Expr
@@ -68,7 +51,7 @@ class _Match(NamedTuple):
     residuals: list[Expr]
 
 
-class Microturbine(Component):
+class Microturbine(Component, type_name="microturbine", look=Look("engine")):
     """A volumetric receiver, and a recuperated microturbine whose machines are designed for it.
 
     Its governor holds the turbine's inlet temperature by speed, and at a limit by bypassing the
@@ -90,7 +73,7 @@ class Microturbine(Component):
     window_outer_film = Parameter(10, "W/(m2.K)", "Free convection; assumed", min=0, max=500)
     window_inner_film = Parameter(100, "W/(m2.K)", "To the air inside; assumed", min=0, max=2000)
 
-    light = Input(0, "W", "On the window", min=0, max=MOST_HEAT)
+    light = Input(0, "W", "Concentrated radiation on the window", min=0, max=MOST_HEAT)
     window = Input(0.025, "m2", "Area of the window", min=1e-4, max=5)
     air_temperature = common.air_temperature()
     air_pressure = common.air_pressure()
@@ -112,8 +95,8 @@ class Microturbine(Component):
     min_speed = _limit(0.75, "It cuts out below this speed", 0.6, 1)
     max_bypass = _limit(0.25, "It cuts off beyond this bypass", 0, 0.6)
 
-    running = Output(bool, "Generating")
-    tripped = Output(bool, "Enabled in the sun, but below cut-in or beyond cut-off")
+    running = Output(bool, "Generating", role="running")
+    tripped = Output(bool, "Enabled in the sun, but below cut-in or beyond cut-off", role="status")
     speed = Output("rad/s", "Of the shaft")
     flow = Output("kg/s", "Air flow")
     pressure_ratio = Output("1", "Of the compressor; 1 at rest")
@@ -121,23 +104,25 @@ class Microturbine(Component):
     inlet_temperature = Output("K", "At the turbine's inlet; the air's at rest")
     outlet_temperature = Output("K", "At the turbine's outlet; the air's at rest")
     surge_to_choke = Output("1", "The compressor's flow, from surge at 0 to choke at 1")
-    collected_heat = Output("W", "Heat that the air takes in the receiver", mean=True)
-    light_taken = EnthalpyIn("Light on the window")
+    collected_heat = Output("W", "Useful heat to the air", mean=True, role="collected_heat")
+    light_taken = EnthalpyIn("Concentrated radiation on the receiver window")
     gross_power = Generation("Microturbine")
-    dumped_light = Loss("Light that the engine cannot use")
+    dumped_light = Loss("Dumped concentrated radiation")
     dumped_heat = Tally("dumped_heat_kwh", "The same")
-    receiver_loss = Loss("Receiver's window")
-    exhaust_loss = Loss("Exhaust")
-    generator_loss = Loss("Bearings and generator")
+    receiver_loss = Loss("Receiver heat loss")
+    exhaust_loss = Loss("Exhaust loss")
+    generator_loss = Loss("Mechanical and generator losses")
     off_the_map = Alarm("The compressor would surge or choke, so the engine tripped")
 
     def equations(self) -> None:
-        from fmus.sizing.brayton import design_machines
+        from fmus.components.dish.brayton import design_machines
 
         machines = design_machines(specification(self))
         rated = design_enthalpies(machines, self.recuperator_effectiveness)
         rated_power, hot = self.design_flow * rated.work, self.design_temperature
-        is_lit = all_of(self.enable, self.light > _DIMMEST * self.design_flow * rated.heat)
+        is_irradiated = all_of(
+            self.enable, self.light > _LEAST_HEAT_SHARE * self.design_flow * rated.heat
+        )
 
         def match(*unknowns: Expr) -> _Match:
             return self._match(machines, rated_power, *unknowns)
@@ -148,7 +133,7 @@ class Microturbine(Component):
             Unknown("place on the compressor's map", 0.7, -0.2, 1.1),
             Unknown("inlet temperature", hot, 500, hot + 50),
             Unknown("bypass", 0, -0.1, 0.9),
-            when=is_lit,
+            when=is_irradiated,
         )
         (speed, place, hot, bypass), point = unknowns, match(*unknowns)
         shaft = point.flow * point.enthalpies.work
@@ -175,27 +160,41 @@ class Microturbine(Component):
         self.exhaust_loss = if_running(self.collected_heat - shaft)
         self.gross_power, self.generator_loss = if_running(power), if_running(shaft - power)
 
+    @sizing_method(CHOICES)
+    def size_plant(self, brief: DesignBrief) -> Sizing:
+        """The dish and the receiver's window that give the machines their heat."""
+        from fmus.components.dish.sizing import size_plant  # SciPy is slow to import
+
+        brief.only(Microturbine)
+        return size_plant(self, brief)
+
     def _match(
         self, machines: Any, rated_power: Expr, speed: Expr, place: Expr, hot: Expr, bypass: Expr
     ) -> _Match:
         wanted, maps, ambient = machines.specification, machines.maps, self.air_temperature
-        warmth, heat = sqrt(ambient / REFERENCE_TEMPERATURE), sqrt(hot / wanted.inlet_temperature)
-        thinness = self.air_pressure / REFERENCE_PRESSURE
-        corrected, ratio, compressing = (each.at(self, speed / warmth, place) for each in maps[:3])
-        load = maximum(corrected, 0.05) * thinness / warmth
+        # θ and δ are the inlet's temperature and pressure over the reference, as on any map.
+        root_theta, root_hot_theta = (
+            sqrt(ambient / REFERENCE_TEMPERATURE),
+            sqrt(hot / wanted.inlet_temperature),
+        )
+        delta = self.air_pressure / REFERENCE_PRESSURE
+        corrected, ratio, compressing = (
+            each.at(self, speed / root_theta, place) for each in maps[:3]
+        )
+        load = maximum(corrected, 0.05) * delta / root_theta
         ratio = maximum(ratio, 1.2)
 
         # Eq. B.8, with the inlet duct's small loss held at its design share.
-        friction, pressure = load**1.21 * heat**2, thinness * ratio / wanted.pressure_ratio
+        friction, pressure = load**1.21 * root_hot_theta**2, delta * ratio / wanted.pressure_ratio
         cold_side = 1 - (1 - wanted.cold_factor) * friction / pressure**2
-        hot_side = 1 - (1 - wanted.hot_factor * wanted.duct_factor) * friction / thinness**2
+        hot_side = 1 - (1 - wanted.hot_factor * wanted.duct_factor) * friction / delta**2
         expansion = maximum(ratio * wanted.duct_factor * cold_side * hot_side, 1.05)
-        on_map = speed / heat, log(expansion) / log(wanted.expansion_ratio)
-        swallowed, expanding = (each.at(self, *on_map) for each in maps[3:])
+        on_map = speed / root_hot_theta, log(expansion) / log(wanted.expansion_ratio)
+        turbine_flow, expanding = (each.at(self, *on_map) for each in maps[3:])
 
         effectiveness = self.recuperator_effectiveness
-        units = effectiveness / (1 - effectiveness) * (load * (1 - bypass)) ** -0.2  # eq. B.7
-        recuperation = (1 - bypass) * units / (1 + units)
+        ntu = effectiveness / (1 - effectiveness) * (load * (1 - bypass)) ** -0.2  # eq. B.7
+        recuperation = (1 - bypass) * ntu / (1 + ntu)
         states = Enthalpies.of(
             ambient, hot, (ratio, expansion), (compressing, expanding), recuperation
         )
@@ -205,7 +204,7 @@ class Microturbine(Component):
         set_point = wanted.inlet_temperature + self.temperature_offset
         torque = flow * states.work / (rated_power * speed)
         residuals = [
-            load * heat / (pressure * cold_side / wanted.cold_factor) - swallowed,
+            load * root_hot_theta / (pressure * cold_side / wanted.cold_factor) - turbine_flow,
             (flow * states.heat - gained) / rated_power,
             maximum(hot / set_point, outlet / self.max_outlet_temperature) - 1,
             maximum(-bypass, speed / self.max_speed - 1, torque / self.max_torque - 1),

@@ -1,6 +1,6 @@
 """What a microturbine's machines are designed for."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fmus.fluids import air
 from fmus.maths import Expr
@@ -63,3 +63,26 @@ class Enthalpies(NamedTuple):
     @property
     def heat(self) -> Expr:
         return self.heated - self.preheated
+
+
+def specification(engine: Any) -> Specification:
+    return Specification(
+        engine.design_flow,
+        engine.design_pressure_ratio,
+        engine.design_temperature,
+        engine.specific_speed,
+        engine.duct_factor,
+        engine.recuperator_cold_factor * engine.receiver_factor,
+        engine.recuperator_hot_factor,
+    )
+
+
+def design_enthalpies(machines: Any, effectiveness: Expr) -> Enthalpies:
+    wanted = machines.specification
+    return Enthalpies.of(
+        REFERENCE_TEMPERATURE,
+        wanted.inlet_temperature,
+        (wanted.pressure_ratio, wanted.expansion_ratio),
+        (machines.compressor_efficiency, machines.turbine_efficiency),
+        effectiveness,
+    )

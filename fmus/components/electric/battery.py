@@ -1,8 +1,13 @@
 """A battery and its inverter, as an energy store with fixed efficiencies."""
 
+from collections.abc import Mapping
+
 from fmus.components.common import share
 from fmus.declaration.accounts import Charge, Discharge, Loss, StoredEnergy, Tally
 from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, Price
+from fmus.declaration.hooks import cost_function
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter, State
 from fmus.maths import Expr, clip, maximum, minimum, sqrt
 
@@ -10,13 +15,13 @@ TAPER_TIME = 3600.0
 """s. It never offers what would fill or empty it sooner, so its limits hold for any step."""
 
 
-class Battery(Component):
+class Battery(Component, type_name="battery", look=Look("tank", "#dcecf5")):
     """It tells a switchboard what it can take and give, and then follows its command."""
 
     capacity = Parameter("60 kWh", "J", "Nominal energy", min=0, max=1e13)
-    min_state_of_charge = share(0.3, "It gives nothing below this")
+    min_state_of_charge = share(0.3, "Lowest state of charge")
     initial_state_of_charge = share(0.6, "At the start")
-    round_trip_efficiency = share(0.85, "Of the cells alone", min=0.1)
+    round_trip_efficiency = share(0.85, "Round-trip efficiency of the cells alone", min=0.1)
     inverter_efficiency = share(0.95, "Between AC and DC, each way", min=0.1)
     max_charge = Parameter("5 kW", "W", "The most AC power in", min=0, max=1e9)
     max_discharge = Parameter("5 kW", "W", "The most AC power out", min=0, max=1e9)
@@ -26,14 +31,18 @@ class Battery(Component):
 
     energy = State("J", "In the cells", tolerance=1e3)
 
-    state_of_charge = Output("1", "Energy over capacity")
+    state_of_charge = Output("1", "State of charge (SOC)", role="state_of_charge")
     can_take = Output("W", "AC power that it can take over the next step")
     can_give = Output("W", "AC power that it can give over the next step")
     charge = Charge("Into the battery")
     discharge = Discharge("Out of the battery")
-    loss = Loss("Battery and inverter")
+    loss = Loss("Battery and inverter losses")
     stored_energy = StoredEnergy("Energy in the cells")
     throughput = Tally("battery_throughput_kwh", "Energy drawn from the cells")
+
+    battery_per_kwh = Price(150, "Lead-acid battery (section 2.4)")
+    battery_years = Price(5, "Battery's life (section 2.4)", min=0.1, max=100)
+    inverter_per_w = Price(0.5, "Inverter, for each watt of the battery's discharge; assumed")
 
     def equations(self) -> None:
         one_way = sqrt(self.round_trip_efficiency) * self.inverter_efficiency
@@ -60,3 +69,11 @@ class Battery(Component):
         self.state_of_charge = minimum(self.energy / maximum(self.capacity, 1), 1)
         self.loss = self.charge - self.discharge - rate
         self.stored_energy, self.throughput = self.energy, self.discharge / one_way
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        cells = self.battery_per_kwh * self.capacity / 3.6e6
+        return [
+            CostItem("battery", cells, life_years=self.battery_years),
+            CostItem("inverter", self.inverter_per_w * self.max_discharge * (self.capacity > 0)),
+        ]

@@ -1,9 +1,14 @@
 """A diesel generator with the fuel curve of Orosz (2012), eq. 14 of Table 2.2."""
 
+from collections.abc import Mapping
+
 from fmus.components.common import share
 from fmus.components.fuels import DIESEL, DIESEL_DENSITY
 from fmus.declaration.accounts import Backup, Gain, Loss, Tally
 from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, FuelPrice, Price
+from fmus.declaration.hooks import cost_function
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter
 from fmus.fluids.fitting import horner
 from fmus.maths import clip, maximum, where
@@ -13,22 +18,29 @@ IDLE_LOAD = 0.1
 """Below this it burns as at this load (assumed), since the curve would let it idle on nothing."""
 
 
-class DieselGenerator(Component):
+class DieselGenerator(Component, type_name="diesel-generator", look=Look("engine")):
     """It tells a switchboard its range, and runs whenever that asks for power."""
 
-    rating = Parameter("3 kW", "W", "The most power", min=0, max=1e9)
+    rating = Parameter("3 kW", "W", "Rated power", min=0, max=1e9)
     min_load = share(0, "Share of the rating that it makes at least, while it runs")
 
     command = Input(0, "W", "Power to make", min=0, max=1e10)
 
-    most_power = Output("W", "The top of its range")
-    least_power = Output("W", "The bottom of its range")
-    running = Output(bool, "Turning")
+    most_power = Output("W", "Highest power that it can give")
+    least_power = Output("W", "Lowest power at which it runs")
+    running = Output(bool, "Running", role="running")
     power = Backup("Diesel generator")
     fuel_power = Gain("Diesel")
-    heat_loss = Loss("Diesel's exhaust and cooling")
+    heat_loss = Loss("Diesel generator heat loss")
     fuel_flow = Tally("diesel_litres", "Diesel burnt")
     co2_flow = Tally("co2_kg", "CO₂ given off")
+
+    generator_per_w = Price(0.9, "Diesel generator: the middle of 0.2 to 1.6 (section 2.4)")
+    generator_hours = Price(25000, "Its life, in running hours (section 2.4)", min=100, max=1e6)
+    generator_maintenance = Price(
+        1.25, "Its maintenance over the project, as a share of its capital"
+    )
+    diesel_per_litre = FuelPrice(1.3, "Diesel (Table 2.2)", total="diesel_litres")
 
     def equations(self) -> None:
         self.most_power, self.least_power = self.rating, self.min_load * self.rating
@@ -40,3 +52,14 @@ class DieselGenerator(Component):
         self.fuel_power = self.fuel_flow * DIESEL_DENSITY * DIESEL.heating_value
         self.heat_loss = self.fuel_power - self.power
         self.co2_flow = self.fuel_power * DIESEL.co2_per_joule
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        return [
+            CostItem(
+                "generator",
+                self.generator_per_w * self.rating,
+                life_hours=self.generator_hours,
+                maintenance=self.generator_maintenance,
+            )
+        ]

@@ -21,7 +21,7 @@ def _offer(description: str) -> Input:
     return Input(0, "W", description, min=0, max=1e10, optional=True, sampled=True)
 
 
-class Switchboard(Component):
+class Switchboard(Component, type_name="switchboard", free=True):
     """Serves auxiliaries, then loads: from the sun, then the battery, then the generator.
 
     A scenario connects every generator, auxiliary and load to it unasked. A surplus that the
@@ -29,8 +29,8 @@ class Switchboard(Component):
     """
 
     generation = Bus(Generation, "Solar electricity")
-    consumption = Bus(Consumption, "The plant's own pumps and fans")
-    load = Bus(ElectricDemand, "What people want")
+    consumption = Bus(Consumption, "Parasitic loads: the plant's own pumps and fans")
+    load = Bus(ElectricDemand, "Electric loads")
     battery_can_take = _offer("What the battery can take")
     battery_can_give = _offer("What the battery can give")
     battery_energy = Input(0, "J", "What the battery holds", optional=True, sampled=True)
@@ -43,7 +43,7 @@ class Switchboard(Component):
     battery_command = Output("W", "Power from the battery; negative to charge it")
     generator_command = Output("W", "Power from the generator")
     electricity = Service("Electricity")
-    dumped_power = Tally("dumped_electricity_kwh", "Surplus")
+    dumped_power = Tally("dumped_electricity_kwh", "Curtailed surplus")
     unpowered = Tally("unpowered_auxiliaries_kwh", "What the auxiliaries used and nothing supplied")
     blackout = Alarm(
         "There was no electricity for the plant's own pumps and fans, which ran anyway"
@@ -51,18 +51,18 @@ class Switchboard(Component):
 
     def equations(self) -> None:
         solar, auxiliaries, load = sum(self.generation), sum(self.consumption), sum(self.load)
-        lacking = load + auxiliaries - solar
-        beyond_battery = lacking - self.battery_can_give
-        wanted = where(self.recharge, lacking + self.battery_can_take, beyond_battery)
+        deficit = load + auxiliaries - solar
+        beyond_battery = deficit - self.battery_can_give
+        wanted = where(self.recharge, deficit + self.battery_can_take, beyond_battery)
         generator = where(
             wanted > NEGLIGIBLE, clip(wanted, self.generator_least, self.generator_most), 0
         )
-        battery = clip(lacking - generator, -self.battery_can_take, self.battery_can_give)
+        battery = clip(deficit - generator, -self.battery_can_take, self.battery_can_give)
         self.generator_command, self.battery_command = generator, battery
 
-        short = maximum(lacking - generator - battery, 0)
+        short = maximum(deficit - generator - battery, 0)
         unmet = minimum(short, load)
-        self.dumped_power = maximum(generator + battery - lacking, 0)
+        self.dumped_power = maximum(generator + battery - deficit, 0)
         self.unpowered = short - unmet
         self.blackout = self.unpowered > NEGLIGIBLE
         solar_share = self._solar_share(maximum(solar - self.dumped_power, 0), generator, battery)
@@ -73,8 +73,12 @@ class Switchboard(Component):
         stored, given = self.stored_solar_share, maximum(battery, 0)
         in_use = solar + generator + given
         share = where(in_use > 0, (solar + stored * given) / in_use, 0)
-        pace = maximum(-battery, 0) / maximum(self.battery_energy, 1)
+        turnover_rate = maximum(-battery, 0) / maximum(self.battery_energy, 1)
         # The battery fills as the step goes on, which slows the renewal.
-        renewal = where(self.step_size > 0, log(1 + pace * self.step_size) / self.step_size, pace)
+        renewal = where(
+            self.step_size > 0,
+            log(1 + turnover_rate * self.step_size) / self.step_size,
+            turnover_rate,
+        )
         self.integrate(stored, rate=renewal * (share - stored), start=0)
         return clip(share, 0, 1)

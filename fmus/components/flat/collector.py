@@ -1,10 +1,16 @@
 """A flat-plate or evacuated-tube collector, by its efficiency curve."""
 
+from collections.abc import Mapping
+
 from fmus.components import common
 from fmus.components.common import share
 from fmus.components.flat.plane import TiltedPlane
 from fmus.declaration.accounts import Loss, StoredEnergy, Tally
+from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, Price
+from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Count, Input, Output, Parameter, Preset, State
 from fmus.maths import absolute, any_of, maximum, mean
 
@@ -15,7 +21,7 @@ CURVES = {
 }
 
 
-class FlatCollector(TiltedPlane):
+class FlatCollector(TiltedPlane, type_name="flat-collector", look=Look("collector")):
     """A fixed collector with η = η₀ − a₁ ΔT/G − a₂ ΔT²/G, a heat capacity and a heat dump."""
 
     preset = Preset("evacuated-tube", "Sets the efficiency curve", CURVES)
@@ -23,11 +29,11 @@ class FlatCollector(TiltedPlane):
     nodes = Count(4, "Nodes along the flow", max=50)
 
     area = Parameter(40, "m2", "The area that the curve refers to", min=0.1, max=1e5)
-    peak_efficiency = share(0.82, "η₀")
-    linear_loss = Parameter(2.19, "W/(m2.K)", "a₁", min=0.1, max=30)
-    quadratic_loss = Parameter(0, "W/(m2.K2)", "a₂", min=0, max=0.2)
+    peak_efficiency = share(0.82, "Optical efficiency η₀")
+    linear_loss = Parameter(2.19, "W/(m2.K)", "Linear heat loss coefficient a₁", min=0.1, max=30)
+    quadratic_loss = Parameter(0, "W/(m2.K2)", "Quadratic heat loss coefficient a₂", min=0, max=0.2)
     heat_capacity = Parameter("8 kJ/(m2.K)", "J/(m2.K)", "With its fluid", min=100, max=1e6)
-    friction = Parameter("30 kPa", "Pa", "Pressure loss at 1 kg/s", min=0, max=1e7)
+    friction = Parameter("30 kPa", "Pa", "Pressure drop at 1 kg/s", min=0, max=1e7)
     initial_temperature = common.initial_temperature()
 
     inlet = Inlet(fluid)
@@ -36,15 +42,20 @@ class FlatCollector(TiltedPlane):
     fluid_enthalpy = State("J/kg", "Fluid", size=nodes, tolerance=common.ENTHALPY_TOLERANCE)
 
     outlet = Outlet(fluid)
-    aperture_area = Output("m2", "Area")
-    end_temperature = Output("K", "Fluid at the outlet, as a sensor there reads it")
-    collected_heat = Output("W", "Heat that the stream carries away", mean=True)
-    optical_loss = Loss("Flat collector's glass and absorber")
-    heat_loss = Loss("Flat collector to the air")
-    radiator_loss = Loss("Flat collector's heat dump")
+    aperture_area = Output("m2", "Area", role="aperture_area")
+    end_temperature = Output(
+        "K", "Fluid at the outlet, as a sensor there reads it", role="key_temperature"
+    )
+    collected_heat = Output("W", "Useful heat to the HTF", mean=True, role="collected_heat")
+    optical_loss = Loss("Flat collector optical loss")
+    heat_loss = Loss("Flat collector heat loss")
+    radiator_loss = Loss("Flat collector heat dump")
     dumped_heat = Tally("dumped_heat_kwh", "Heat dumped")
     stored_energy = StoredEnergy("Heat in the collector")
     fluid_out_of_range = common.fluid_out_of_range()
+
+    tubes_base = Price(54, "Flat-plate or evacuated-tube collector, each (eq. 25)")
+    tubes_per_m2 = Price(432, "The same, for each m² (eq. 25)")
 
     def equations(self) -> None:
         """Heat flows are per square metre."""
@@ -77,3 +88,9 @@ class FlatCollector(TiltedPlane):
         self.radiator_loss = self.dumped_heat = self.area * mean(dumped)
         self.stored_energy = self.area * mass * mean(enthalpies)
         self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, temperatures))
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        return [
+            CostItem("collector", self.tubes_base + self.tubes_per_m2 * self.area, serves="heat")
+        ]

@@ -23,21 +23,27 @@ class Irradiance(NamedTuple):
 class TiltedPlane(Component):
     """Hay and Davies's sky, and ASHRAE's incidence modifier. A subclass uses the light."""
 
-    tilt = Parameter("30 deg", "rad", "Slope from level", min=0, max=pi / 2)
+    tilt = Parameter("30 deg", "rad", "Tilt from the horizontal", min=0, max=pi / 2)
     azimuth = Parameter(
-        "0 deg", "rad", "Turn from facing the equator, towards the west", min=-pi, max=pi
+        "0 deg",
+        "rad",
+        "Azimuth from facing the equator, positive towards the west",
+        min=-pi,
+        max=pi,
     )
-    albedo = common.share(0.2, "Reflectance of the ground")
-    incidence_loss = common.share(0.05, "b in the beam's modifier 1 − b (1/cos θ − 1)")
+    albedo = common.share(0.2, "Ground albedo")
+    incidence_loss = common.share(
+        0.05, "b₀ in the incidence angle modifier, IAM = 1 − b₀ (1/cos θ − 1)"
+    )
 
     dni = common.dni()
-    dhi = Input(0, "W/m2", "Diffuse horizontal irradiance", min=0, max=2000)
+    dhi = Input(0, "W/m2", "Diffuse horizontal irradiance (DHI)", min=0, max=2000)
     sun_zenith = common.sun_zenith()
     sun_azimuth = common.sun_azimuth()
     latitude = Input(0.6, "rad", "Of the site, to find the equator", min=-pi / 2, max=pi / 2)
     air_temperature = common.air_temperature()
 
-    sunlight = Gain("Sunlight on flat collectors")
+    sunlight = Gain("Plane-of-array irradiation", role="sunlight")
 
     def irradiance(self) -> Irradiance:
         facing = where(self.latitude < 0, -self.azimuth, pi + self.azimuth)

@@ -1,12 +1,17 @@
 """A single-effect lithium bromide chiller, by the characteristic equation of Kühn and Ziegler."""
 
+from collections.abc import Mapping
+
 from fmus.components import common
 from fmus.components.common import kelvins, share
 from fmus.components.heat.exchanger import LoopUser
 from fmus.components.heat.lithium_bromide import crystallises
 from fmus.components.heat.psychrometry import LATENT_HEAT, wet_bulb_temperature
 from fmus.declaration.accounts import Consumption, Loss, Tally
+from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, Price
 from fmus.declaration.heat_ports import Supply
+from fmus.declaration.hooks import cost_function
 from fmus.declaration.variables import Output, Parameter, Preset
 from fmus.maths import Expr, all_of, clip, maximum, minimum, not_, where
 from fmus.units import ZERO_CELSIUS
@@ -30,7 +35,7 @@ COOLERS = {  # assumed
 INNER_APPROACH, SOLUTION_RECOVERY = 4.0, 0.7  # K, and a share; assumed, for crystallising only
 
 
-class AbsorptionChiller(LoopUser):
+class AbsorptionChiller(LoopUser, type_name="absorption-chiller"):
     """A hot-water-driven LiBr chiller on a fluid loop, with its cooler.
 
     A valve tempers the drive to what the load needs. Below the least load or drive temperature it
@@ -65,16 +70,18 @@ class AbsorptionChiller(LoopUser):
     air_temperature = common.air_temperature()
     air_pressure = common.air_pressure()
     relative_humidity = common.relative_humidity()
-    supply = Supply("Cooling from the loop", cooling=True)
+    supply = Supply("Cooling from the loop", cooling=True, rating=capacity)
 
     drive_temperature = Output("K", "Hot water, while it runs or would")
     reject_temperature = Output("K", "Cooling water, while it runs or would")
-    cop = Output("1", "Cooling over driving heat; 0 at rest")
-    locked_out = Output(bool, "Held off, because the solution would crystallise")
+    cop = Output("1", "COP: cooling over driving heat; 0 at rest")
+    locked_out = Output(bool, "Held off, because the solution would crystallise", role="status")
     heat_input = Output("W", "Driving heat taken from the loop", mean=True)
-    rejected_heat = Loss("Absorption chiller's cooler")
+    rejected_heat = Loss("Absorption chiller heat rejection")
     power = Consumption("Absorption chiller's pumps and fans")
     water_flow = Tally("tower_water_litres", "Water that the tower evaporates")
+
+    absorption_chiller_per_kw = Price(550, "Absorption chiller (eq. 23)")
 
     def equations(self) -> None:
         """Temperatures are in °C here, and heat flows are those of the fitted machine."""
@@ -127,6 +134,11 @@ class AbsorptionChiller(LoopUser):
             reject + ZERO_CELSIUS,
         )
         self.cop = where(self.running, cooling / heat, 0)
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        cost = self.absorption_chiller_per_kw * self.capacity / 1000
+        return [CostItem("chiller", cost, serves="heat")]
 
     def _cooler_resistance(self) -> Expr:
         return self.approach / (2.4 * self.fitted_capacity)

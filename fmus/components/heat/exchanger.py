@@ -1,24 +1,32 @@
 """An exchanger that takes heat from a fluid loop for a user."""
 
+from collections.abc import Mapping
+
+from fmus.components import common
 from fmus.components.common import share
 from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem
 from fmus.declaration.heat_ports import Supply
+from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter
 from fmus.maths import Expr, clip, minimum, where
 
+PLATE_U_VALUE = 1000.0  # W/(m²·K), assumed: it turns the UA into an area, for the price
 
-class LoopUser(Component):
+
+class LoopUser(Component, look=Look("exchanger")):
     """A part in series in a fluid loop, with a bypass that lets it take only what it needs."""
 
     fluid = Fluid()
-    friction = Parameter("5 kPa", "Pa", "Pressure loss at 1 kg/s", min=0, max=1e7)
+    friction = Parameter("5 kPa", "Pa", "Pressure drop at 1 kg/s", min=0, max=1e7)
 
     inlet = Inlet(fluid)
     enable = Input(True, bool, "Whether it may take heat", optional=True)
 
     outlet = Outlet(fluid)
-    running = Output(bool, "Taking heat from the loop")
+    running = Output(bool, "Taking heat from the loop", role="running")
 
     def take(self, heat: Expr) -> None:
         mass_flow, enthalpy, pressure_loss = self.inlet
@@ -27,13 +35,18 @@ class LoopUser(Component):
         self.running = heat > 0
 
 
-class HeatExchanger(LoopUser):
+class HeatExchanger(LoopUser, type_name="heat-exchanger"):
     """Gives a user the heat it asks for from a loop, as far as the loop is hotter than the user."""
 
-    conductance = Parameter(1000, "W/K", "Heat per kelvin between inlet and user", min=0, max=1e8)
-    effectiveness = share(0.8, "The most that the loop cools towards the user's temperature")
+    conductance = Parameter(1000, "W/K", "UA, between the HTF's inlet and the user", min=0, max=1e8)
+    effectiveness = share(
+        0.8, "Effectiveness: the most that the HTF cools towards the user's temperature"
+    )
 
     supply = Supply("Heat from the loop")
+
+    exchanger_base = common.exchanger_base_price()
+    exchanger_per_m2 = common.exchanger_area_price()
 
     def equations(self) -> None:
         inlet, user = self.inlet, self.supply
@@ -42,3 +55,8 @@ class HeatExchanger(LoopUser):
         heat = self.enable * clip(minimum(by_surface, self.effectiveness * by_flow), 0, user.wanted)
         user.give(heat)
         self.take(heat)
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        cost = self.exchanger_base + self.exchanger_per_m2 * self.conductance / PLATE_U_VALUE
+        return [CostItem("exchanger", cost, serves="heat")]

@@ -13,10 +13,8 @@ from fmus.maths import log
 OUTSIDE_FILM = 15.0  # W/(m²·K), assumed: light wind and radiation
 
 
-class Pipe(Component):
+class Pipe(Component, type_name="pipe", smooth=True, free=True):
     """An insulated steel pipe, as one well-mixed volume that cools when the flow stops."""
-
-    _is_smooth = True
 
     fluid = Fluid()
 
@@ -34,7 +32,7 @@ class Pipe(Component):
     fluid_enthalpy = State("J/kg", "Fluid", tolerance=common.ENTHALPY_TOLERANCE)
 
     outlet = Outlet(fluid)
-    heat_loss = Loss("Pipe's insulation")
+    heat_loss = Loss("Piping heat loss")
     stored_energy = StoredEnergy("Heat in fluid and wall")
     fluid_out_of_range = common.fluid_out_of_range()
 

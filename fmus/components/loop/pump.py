@@ -1,13 +1,18 @@
 """The pump that sets a loop's flow."""
 
+from collections.abc import Mapping
+
 from fmus.components.common import pass_temperature_on, share
 from fmus.declaration.accounts import Consumption, Gain
 from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, Price
+from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import Fluid, Outlet, Stream, Suction
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Parameter
 
 
-class Pump(Component):
+class Pump(Component, type_name="pump", look=Look("pump")):
     """A displacement pump. Its head is the friction that the returning stream has met."""
 
     fluid = Fluid()
@@ -16,15 +21,17 @@ class Pump(Component):
     efficiency = share(0.85, "Hydraulic over shaft power", min=0.05)
     drive_efficiency = share(0.85, "Shaft over electric power", min=0.05)
     extra_pressure_loss = Parameter(
-        0, "Pa", "Friction at full speed that no part accounts for", min=0, max=1e7
+        0, "Pa", "Pressure drop at full speed that no part accounts for", min=0, max=1e7
     )
 
     inlet = Suction(fluid)
     speed = Input(1, "1", "Share of full speed", min=0, max=1)
 
     outlet = Outlet(fluid)
-    power = Consumption("Loop pump")
-    fluid_heating = Gain("Pump work that warms the fluid")
+    power = Consumption("HTF pump")
+    fluid_heating = Gain("Pump heat to the HTF")
+
+    pump = Price(988, "Loop pump and drive, for 40 L/min (D.196, D.197)")
 
     def equations(self) -> None:
         density = self.fluid.density(self.inlet_temperature)
@@ -37,3 +44,7 @@ class Pump(Component):
         pass_temperature_on(self, unless=self.speed > 0)
         self.fluid_heating = drawn.mass_flow * specific_work
         self.power = self.fluid_heating / self.drive_efficiency
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        return [CostItem("pump", self.pump * self.volume_flow * 1500, serves="any")]

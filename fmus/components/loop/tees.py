@@ -7,7 +7,7 @@ from fmus.declaration.variables import Input
 from fmus.maths import Expr, where
 
 
-class Diverter(Component):
+class Diverter(Component, type_name="diverter", free=True):
     """A three-way valve that sends a share of the flow round a bypass."""
 
     fluid = Fluid()
@@ -25,7 +25,7 @@ class Diverter(Component):
         self.outlet_temperature = self.bypass_temperature = self.inlet_temperature
 
 
-class Mixer(Component):
+class Mixer(Component, type_name="mixer", free=True):
     """A tee that joins a main line and its bypass."""
 
     fluid = Fluid()

@@ -25,7 +25,8 @@ from fmus.declaration.heat_ports import Supply
 from fmus.declaration.ports import Fluid, Inlet
 from fmus.declaration.trace import Unknown
 from fmus.declaration.variables import Count, Input, Parameter, Preset, Structure
-from fmus.fluids.working import Vapour, working_fluid
+from fmus.fluids.working import Vapour
+from fmus.fluids.working_fit import working_fluid
 from fmus.maths import Expr, all_of, clip, exp, log, maximum, minimum, not_, where
 
 FILM_EXPONENT = 0.7  # of the flow, in plate exchangers; D.1019
@@ -66,8 +67,8 @@ class OperatingPoint(NamedTuple):
     fan_power: Expr
 
 
-class _Loop(NamedTuple):
-    """One kilogram's way round the cycle, for one condensing temperature."""
+class _CycleBalance(NamedTuple):
+    """The cycle's works and heats for each kilogram, for one condensing temperature."""
 
     works: list[Expr]
     pump_work: Expr
@@ -98,21 +99,27 @@ class RankineCycle(Component):
     stages = Count(2, "Scrolls in series, turning at one speed", max=2)
 
     rated_flow = Parameter(0.15, "kg/s", "Working fluid flow at full load", min=1e-3, max=100)
-    rated_source_flow = Parameter(0.68, "kg/s", "Source flow at full load", min=1e-3, max=1000)
+    rated_source_flow = Parameter(0.68, "kg/s", "HTF flow at full load", min=1e-3, max=1000)
     evaporator_area = Parameter(2.5, "m2", "Area of all three zones", min=0.01, max=1e4)
     source_film = _film(1500, "the source at its rated flow")
     liquid_film = _film(1000, "preheating at the rated flow")
     boiling_film = _film(3000, "boiling at the rated flow")
     vapour_film = _film(600, "superheating at the rated flow")
-    min_pinch = kelvins(3, "Closest that the source may come to the working fluid", 0.1, 50)
+    min_pinch = kelvins(3, "Smallest pinch point in the evaporator", 0.1, 50)
     superheat = kelvins(5, "Superheat at the expander", 0.5, 45)
 
-    first_displacement = Parameter(15.4e-6, "m3", "First stage's intake a turn", min=1e-6, max=1)
+    first_displacement = Parameter(
+        15.4e-6, "m3", "First stage's swept volume per revolution", min=1e-6, max=1
+    )
     first_rating = Parameter(2100, "W", "First generator's rated shaft power", min=10, max=1e7)
-    second_displacement = Parameter(55.7e-6, "m3", "Second stage's intake a turn", min=1e-6, max=1)
+    second_displacement = Parameter(
+        55.7e-6, "m3", "Second stage's swept volume per revolution", min=1e-6, max=1
+    )
     second_rating = Parameter(7800, "W", "Second generator's rated shaft power", min=10, max=1e7)
     volume_ratio = Parameter(2.8, "1", "Built-in volume ratio of each scroll", min=1.1, max=30)
-    expander_efficiency = share(0.81, "Shaft work over that of a lossless scroll", min=0.1)
+    expander_efficiency = share(
+        0.81, "Expander efficiency: shaft work over that of a lossless scroll", min=0.1
+    )
     blowdown_recovery = share(1, "Share of the work of an under-expanded pocket that is gained")
     port_loss = Parameter(
         0, "1", "Velocity heads lost, in a port of the displacement to the 2/3", min=0, max=1e5
@@ -124,21 +131,19 @@ class RankineCycle(Component):
     generator_efficiency = share(0.85, "Efficiency of a generator at its rating", min=0.3)
     generator_no_load_loss = share(0.04, "Its fixed loss, as a share of the rating", max=0.5)
 
-    recuperator_effectiveness = share(0.85, "Share of the exhaust's superheat that is recovered")
+    recuperator_effectiveness = share(0.85, "Recuperator effectiveness, on the exhaust's superheat")
     cogeneration_effectiveness = share(0.8, "Of the exchanger ahead of it, on the vapour's side")
-    condenser_conductance = Parameter(
-        3000, "W/K", "Heat rejected per kelvin above the air, with all fans on", min=1, max=1e7
-    )
+    condenser_conductance = Parameter(3000, "W/K", "Condenser UA, with all fans on", min=1, max=1e7)
     condenser_approach = kelvins(10, "Condensing above air temperature, which the fans hold", 1, 50)
     min_condensing_temperature = Parameter(
         "10 degC", "K", "The fans slow so as not to condense below this", min=255, max=450
     )
     subcooling = kelvins(1, "Subcooling at the feed pump", 0, 20)
-    exhaust_pressure_loss = _friction("Friction from the exhaust to the condenser")
-    feed_pressure_loss = _friction("Friction from the feed pump to the expander")
+    exhaust_pressure_loss = _friction("Pressure drop from the exhaust to the condenser")
+    feed_pressure_loss = _friction("Pressure drop from the feed pump to the expander")
     feed_pump_efficiency = share(0.85, "Hydraulic over shaft power", min=0.05)
 
-    inlet = Inlet(fluid, "Source inlet")
+    inlet = Inlet(fluid, "HTF inlet")
     cogeneration = Supply("Heat from the exhaust")
     air_temperature = common.air_temperature()
     flow_set_point = Input(0.15, "kg/s", "Working fluid flow asked for", min=0, max=100)
@@ -171,25 +176,27 @@ class RankineCycle(Component):
         solve = _Attempts(self, when=feasible)
         supply = superheated(solve, fluid, boiling, boiling + self.superheat)
         stages = self._expansions(supply, solve)
-        swallowed = supply.density * self.first_displacement / (2 * pi)  # kg a radian
-        most_flow = minimum(self.flow_set_point, swallowed * self.max_speed)
+        mass_per_radian = supply.density * self.first_displacement / (2 * pi)  # kg a radian
+        most_flow = minimum(self.flow_set_point, mass_per_radian * self.max_speed)
 
-        def go_round(flow: Expr, condensing: Expr) -> _Loop:
-            return self._go_round(flow, boiling, condensing, stages)
+        def balance_at(flow: Expr, condensing: Expr) -> _CycleBalance:
+            return self._cycle_balance(flow, boiling, condensing, stages)
 
-        def condenser_power(loop: _Loop, flow: Expr) -> Expr:
+        def condenser_power(loop: _CycleBalance, flow: Expr) -> Expr:
             return flow * (loop.heat_in + loop.pump_work - sum(loop.works) - loop.cogenerated)
 
         def residuals(log_flow: Expr, condensing: Expr) -> list[Expr]:
             flow = exp(log_flow)
-            loop = go_round(flow, condensing)
+            loop = balance_at(flow, condensing)
             allowed = minimum(most_flow, loop.evaporator.pinch_limited_flow(self.min_pinch))
             boiled = minimum(flow, allowed)
             area = loop.evaporator.area(boiled, self._resistances(boiled))
-            fullest = maximum(boiled / allowed, area / self.evaporator_area)
+            utilisation = maximum(boiled / allowed, area / self.evaporator_area)
             all_fans = condenser_power(loop, boiled) / self.condenser_conductance
             return [
-                log(fullest * flow / boiled),  # the flow rises until a limit or the area stops it
+                log(
+                    utilisation * flow / boiled
+                ),  # the flow rises until a limit or the area stops it
                 condensing - clip(self.air_temperature + all_fans, coldest, boiling - LEAST_LIFT),
             ]
 
@@ -201,7 +208,7 @@ class RankineCycle(Component):
         )
         flow = exp(log_flow)
 
-        loop = go_round(flow, condensing)
+        loop = balance_at(flow, condensing)
         ratings = [self.first_rating, self.second_rating]
         generators = [
             (flow * work, rating) for work, rating in zip(loop.works, ratings, strict=False)
@@ -215,7 +222,7 @@ class RankineCycle(Component):
             evaporating_temperature=boiling,
             condensing_temperature=condensing,
             pinch=minimum(*loop.evaporator.differences(flow)),
-            speed=flow / swallowed,
+            speed=flow / mass_per_radian,
             under_expansion=log(stages[-1].opened.pressure / fluid.saturation_pressure(condensing)),
             heat_power=flow * loop.heat_in,
             cogenerated_power=flow * loop.cogenerated,
@@ -255,9 +262,9 @@ class RankineCycle(Component):
             stage(fluid.vapour(temperature, density), self.second_displacement, last_ratio),
         ]
 
-    def _go_round(
+    def _cycle_balance(
         self, flow: Expr, boiling: Expr, condensing: Expr, stages: list[Expansion]
-    ) -> _Loop:
+    ) -> _CycleBalance:
         fluid, supply, load = self.working_fluid, stages[0].supply, (flow / self.rated_flow) ** 2
         low_pressure, liquid = fluid.saturation_pressure(condensing), condensing - self.subcooling
         exhausts = [stage.supply.pressure for stage in stages[1:]]
@@ -270,7 +277,7 @@ class RankineCycle(Component):
 
         exhaust = supply.enthalpy - sum(works)
         cogenerated = minimum(
-            self._heat_to_spare(exhaust, condensing), self.cogeneration.wanted / flow
+            self._recoverable_heat(exhaust, condensing), self.cogeneration.wanted / flow
         )
         exhaust_superheat = exhaust - cogenerated - fluid.dew_enthalpy(condensing)
         recovered = self.recuperator_effectiveness * maximum(exhaust_superheat, 0)
@@ -286,9 +293,9 @@ class RankineCycle(Component):
             Station(supply.enthalpy, supply.temperature),
         ]
         evaporator = Evaporator(self.fluid, self.inlet, stations)
-        return _Loop(works, pump_work, supply.enthalpy - feed, cogenerated, evaporator)
+        return _CycleBalance(works, pump_work, supply.enthalpy - feed, cogenerated, evaporator)
 
-    def _heat_to_spare(self, exhaust: Expr, condensing: Expr) -> Expr:
+    def _recoverable_heat(self, exhaust: Expr, condensing: Expr) -> Expr:
         """What the exhaust gives as it cools towards the user's temperature, short of its dew."""
         fluid, sink = self.working_fluid, maximum(self.cogeneration.temperature, condensing)
         # Enthalpy hardly depends on density here, so an ideal gas's expansion is near enough.

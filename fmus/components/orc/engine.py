@@ -1,17 +1,29 @@
 """The organic Rankine cycle as a part of a plant: it warms up, runs, derates and trips."""
 
+from collections.abc import Mapping
+
+from fmus.components import common
 from fmus.components.common import pass_temperature_on, share
 from fmus.components.orc.cycle import RankineCycle
+from fmus.components.orc.design_choices import CHOICES, OPTIONAL_CHOICES
 from fmus.declaration.accounts import Alarm, Consumption, Gain, Generation, Loss, StoredEnergy
+from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, Price
+from fmus.declaration.hooks import cost_function, sizing_method
 from fmus.declaration.ports import Outlet, Stream
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter, State
 from fmus.maths import Expr, all_of, maximum, minimum, not_, where
+from fmus.sizing.brief import DesignBrief, Sizing
 
-HAND_OVER = 0.05
+RAMP_SHARE = 0.05
 """Output phases in over this last share of the warm-up, which keeps the equations continuous."""
 
+PRICED_HEAT = 36_954.0  # W: the rated heat input of the 3.2 kW engine that the thesis priced
+REJECTED_SHARE = 0.9  # of the heat input, to size the condenser for its price; assumed
 
-class OrganicRankineCycle(RankineCycle):
+
+class OrganicRankineCycle(RankineCycle, type_name="orc", look=Look("engine")):
     """A recuperated, air-cooled organic Rankine cycle with one or two scroll expanders.
 
     It holds its evaporating temperature and superheat, and cuts its flow to what the source
@@ -24,21 +36,21 @@ class OrganicRankineCycle(RankineCycle):
     cooling_time = Parameter(1800, "s", "Time constant of cooling at rest", min=10, max=1e6)
     feed_drive_efficiency = share(0.85, "Feed pump's shaft over electric power", min=0.05)
     source_pressure_loss = Parameter(
-        "30 kPa", "Pa", "Friction of the source at its rated flow", min=0, max=1e7
+        "30 kPa", "Pa", "Pressure drop of the HTF at its rated flow", min=0, max=1e7
     )
 
     enable = Input(True, bool, "Command to run")
 
-    warmth = State("1", "Share of the start-up heat that the machine holds", tolerance=2e-4)
+    warmth = State("1", "Warm-up progress: share of the start-up heat that is held", tolerance=2e-4)
 
-    outlet = Outlet(RankineCycle.fluid, "Source outlet")
-    running = Output(bool, "Warming up or generating")
-    derated = Output(bool, "Running at less than the flow asked for")
-    tripped = Output(bool, "Enabled, but under the minimum load or of no net use")
+    outlet = Outlet(RankineCycle.fluid, "HTF outlet")
+    running = Output(bool, "Warming up or generating", role="running")
+    derated = Output(bool, "Running at less than the flow asked for", role="status")
+    tripped = Output(bool, "Enabled, but under the minimum load or of no net use", role="status")
     flow = Output("kg/s", "Working fluid flow; 0 at rest")
     evaporating_temperature = Output("K", "Evaporating temperature; the air's at rest")
     condensing_temperature = Output("K", "Condensing temperature; the air's at rest")
-    pinch = Output("K", "Closest approach in the evaporator; 0 at rest", difference=True)
+    pinch = Output("K", "Pinch point in the evaporator; 0 at rest", difference=True)
     speed = Output("rad/s", "Speed of the scrolls")
     under_expansion = Output("1", "ln of the last pocket's pressure over the condenser's")
     heat_input = Output("W", "Heat taken from the source", mean=True)
@@ -46,15 +58,24 @@ class OrganicRankineCycle(RankineCycle):
     gross_power = Generation("Generators")
     feed_pump_power = Consumption("Feed pump")
     fan_power = Consumption("Condenser fans")
-    feed_pump_work = Gain("Feed pump work that enters the cycle")
-    rejected_heat = Loss("Condenser")
+    feed_pump_work = Gain("Feed pump work")
+    rejected_heat = Loss("Condenser heat rejection")
     generator_loss = Loss("Generator losses")
-    standstill_loss = Loss("Start-up heat, lost at rest")
+    standstill_loss = Loss("Start-up heat loss")
     stored_energy = StoredEnergy("Start-up heat held")
     generator_overloaded = Alarm("A generator runs more than 15 % above its rating")
     unsolved = Alarm("No operating point was found, so the engine tripped")
     working_fluid_out_of_range = Alarm(
         "The evaporating set point is too near the working fluid's critical point and was lowered"
+    )
+
+    expander_base = Price(221.2, "Each scroll expander (D.189)")
+    expander_per_m3_per_s = Price(305372, "Its intake at 3000 rpm (D.189)")
+    exchanger_base = common.exchanger_base_price()
+    exchanger_per_m2 = common.exchanger_area_price()
+    condenser_per_kw = Price(78, "Air-cooled condenser (D.192)")
+    engine_rest = Price(
+        4910, "ORC's feed pump, drive, electronics and the rest, for 3.2 kW (D.195–D.199)"
     )
 
     def equations(self) -> None:
@@ -71,10 +92,10 @@ class OrganicRankineCycle(RankineCycle):
             return where(running, value, at_rest)
 
         # A weak source stretches the start.
-        warming_pace = minimum(1 / self.start_time, point.heat_power / maximum(self.start_heat, 1))
-        starting = if_running(minimum((1 - self.warmth) / HAND_OVER, 1))
+        warm_up_rate = minimum(1 / self.start_time, point.heat_power / maximum(self.start_heat, 1))
+        starting = if_running(minimum((1 - self.warmth) / RAMP_SHARE, 1))
         cooling = if_running(0, self.warmth / self.cooling_time)
-        self.integrate(self.warmth, rate=starting * if_running(warming_pace) - cooling, start=0)
+        self.integrate(self.warmth, rate=starting * if_running(warm_up_rate) - cooling, start=0)
         starting = self.step_mean(starting)
         generating = running - starting
 
@@ -88,7 +109,7 @@ class OrganicRankineCycle(RankineCycle):
                 point.fan_power,
             )
         )
-        self.heat_input = cycle_heat + starting * if_running(warming_pace) * self.start_heat
+        self.heat_input = cycle_heat + starting * if_running(warm_up_rate) * self.start_heat
         self.gross_power, self.fan_power = gross_power, fan_power
         self.feed_pump_power = if_running(pump_power)
         self.net_power = gross_power - fan_power - self.feed_pump_power
@@ -120,3 +141,28 @@ class OrganicRankineCycle(RankineCycle):
         self.working_fluid_out_of_range = all_of(
             self.enable, self.evaporating_set_point > self.working_fluid.max_temperature
         )
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        """The recuperator is assumed to be as large as the evaporator."""
+        displacements = (self.first_displacement, self.second_displacement)[: self.stages]
+        scrolls = (self.expander_base + self.expander_per_m3_per_s * 50 * v for v in displacements)
+        exchangers = self.exchanger_base + self.exchanger_per_m2 * 2 * self.evaporator_area
+        # Its size, whatever the fluid: the heat that boils its flow at 0.9 of the critical point.
+        fluid = self.working_fluid
+        vapour = fluid.dew_enthalpy(0.9 * fluid.vapour.critical_temperature)
+        heat = self.rated_flow * (vapour - fluid.liquid_enthalpy(300.0))
+        return [
+            CostItem("expanders", sum(scrolls)),
+            CostItem("exchangers", exchangers),
+            CostItem("condenser", self.condenser_per_kw * REJECTED_SHARE * heat / 1000),
+            CostItem("rest", self.engine_rest * heat / PRICED_HEAT),
+        ]
+
+    @sizing_method(CHOICES, optional=OPTIONAL_CHOICES)
+    def size_plant(self, brief: DesignBrief) -> Sizing:
+        """The engine and the loop pump, for the heat that the trough delivers."""
+        from fmus.components.orc.sizing import size_plant  # SciPy is slow to import
+
+        brief.only(OrganicRankineCycle)
+        return size_plant(self, brief)

@@ -1,5 +1,6 @@
 """A parabolic trough's receiver, after Orosz (2012), sections 3.3.1 and 4.4.2, made dynamic."""
 
+from collections.abc import Mapping
 from math import pi
 
 from fmus.components import common
@@ -8,7 +9,11 @@ from fmus.components.correlations import air_annulus, cylinder_in_air, radiation
 from fmus.components.trough.optics import TroughOptics
 from fmus.components.trough.presets import COATINGS, TROUGHS
 from fmus.declaration.accounts import Loss, StoredEnergy, Tally
+from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, Price
+from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Count, Input, Output, Parameter, Preset, State
 from fmus.maths import Expr, all_of, any_of, clip, log, maximum, mean, minimum, sqrt, where
 from fmus.units import ZERO_CELSIUS
@@ -22,13 +27,11 @@ def _diameter(default: float, description: str) -> Parameter:
     return Parameter(default, "m", description, min=0.004, max=0.5)
 
 
-class Trough(TroughOptics):
+class Trough(TroughOptics, type_name="trough", look=Look("collector"), smooth=True):
     """Rows of parabolic troughs with a glazed receiver tube.
 
     Each node along the receiver has three heat capacities: fluid, absorber and glass.
     """
-
-    _is_smooth = True
 
     preset = Preset("stg", "The make of trough: sets geometry, optics and coating", TROUGHS)
     coating = Preset("solec-hi-sorb", "Sets absorptance, emittance and transmittance", COATINGS)
@@ -39,7 +42,7 @@ class Trough(TroughOptics):
     absorber_outer_diameter = _diameter(0.065, "Outside of the absorber tube")
     glass_inner_diameter = _diameter(0.080, "Bore of the glass envelope")
     glass_outer_diameter = _diameter(0.088, "Outside of the glass envelope")
-    annulus = Parameter("air", ("air", "vacuum"), "What lies between absorber and glass")
+    annulus = Parameter("air", ("air", "vacuum"), "Gas in the annulus between absorber and glass")
     absorber_conductivity = Parameter(17, "W/(m.K)", "Conductivity of the tube", min=1, max=400)
     absorptance = share(0.91, "Solar absorptance of the coating")
     emittance_at_0c = share(0.39, "Emittance of the coating at 0 °C")
@@ -50,7 +53,9 @@ class Trough(TroughOptics):
     glass_absorptance = share(0.04, "Solar absorptance of the glass")
     glass_emittance = share(0.86, "Emittance of the glass", min=0.01)
     bracket_spacing = Parameter(1, "m", "Distance between support brackets", min=0.1, max=1e6)
-    sky_depression = Parameter(8, "K", "Air less sky temperature", min=0, max=50, difference=True)
+    sky_depression = Parameter(
+        8, "K", "Sky temperature depression below the air", min=0, max=50, difference=True
+    )
     fill_temperature = common.fill_temperature()
     initial_temperature = common.initial_temperature()
 
@@ -64,14 +69,20 @@ class Trough(TroughOptics):
     glass_temperature = State("K", "Middle of the glass wall", size=nodes, tolerance=1.0)
 
     outlet = Outlet(fluid)
-    end_temperature = Output("K", "Fluid at the row's end, as a sensor there reads it")
-    collected_heat = Output("W", "Heat that the stream carries away", mean=True)
-    optical_loss = Loss("Mirror, soiling, glass and coating")
-    receiver_loss = Loss("Receiver to wind and sky")
-    bracket_loss = Loss("Receiver's support brackets")
+    end_temperature = Output(
+        "K", "HTF at the row's end, as a sensor there reads it", role="key_temperature"
+    )
+    collected_heat = Output("W", "Useful heat to the HTF", mean=True, role="collected_heat")
+    optical_loss = Loss("Optical loss: mirror, IAM, soiling, glass, coating")
+    receiver_loss = Loss("Receiver heat loss")
+    bracket_loss = Loss("Receiver bracket loss")
     stored_energy = StoredEnergy("Heat in fluid, absorber and glass")
-    dumped_heat = Tally("dumped_heat_kwh", "Sunlight that defocusing keeps from a flowing receiver")
+    dumped_heat = Tally("dumped_heat_kwh", "Heat dumped by defocusing while the HTF flows")
     fluid_out_of_range = common.fluid_out_of_range()
+
+    trough_per_m2 = Price(120, "Trough's mirrors and structure (D.663)")
+    receiver_per_m = Price(69, "Receiver tube (D.186)")
+    tracker_per_m2 = Price(30, "Tracker (D.187)")
 
     def equations(self) -> None:
         """Heat flows are in W, and capacities in J/K or kg, per metre of receiver."""
@@ -164,6 +175,15 @@ class Trough(TroughOptics):
         absorbed = self.mirror_efficiency() * self.glass_transmittance * self.absorptance
         self.dumped_heat = (inlet.mass_flow > 0) * (available - concentrated) * absorbed
         self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, fluid_temperatures))
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        length = self.length * self.rows
+        return [
+            CostItem("mirrors", self.trough_per_m2 * length * self.width, serves="any"),
+            CostItem("receiver", self.receiver_per_m * length, serves="any"),
+            CostItem("tracker", self.tracker_per_m2 * length * self.width, serves="any"),
+        ]
 
     def _converted(self, light: Expr) -> list[Expr]:
         """What each node turns into electricity, of the `light` that falls on its absorber."""

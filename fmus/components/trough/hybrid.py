@@ -1,5 +1,6 @@
 """A trough with solar cells on its absorber, after Orosz (2012), chapter 6."""
 
+from collections.abc import Mapping
 from math import pi
 
 from fmus.components.calibrations import shipped
@@ -8,6 +9,9 @@ from fmus.components.trough.cell import MEASURED_SUNS, ONE_SUN, Diode, string_cu
 from fmus.components.trough.collector import Trough
 from fmus.components.trough.presets import COATINGS, TROUGHS
 from fmus.declaration.accounts import Alarm, Generation, Loss, Tally
+from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem, Price
+from fmus.declaration.hooks import cost_function
 from fmus.declaration.variables import Output, Parameter, Preset
 from fmus.maths import Expr, maximum, mean, where
 
@@ -30,10 +34,11 @@ CELLS = {
 }
 
 
-class PvtTrough(Trough):
+class PvtTrough(Trough, type_name="pvt-trough", smooth=False):
     """Parabolic troughs whose absorber carries solar cells.
 
     Each node's cells are as hot as its absorber, and what they convert is taken from its heat.
+    It takes no quiet steps: the cells follow the light too closely for their power to be kept.
     """
 
     preset = Preset(
@@ -44,7 +49,6 @@ class PvtTrough(Trough):
     coating = Preset(
         "silicon", "Sets absorptance, emittance and transmittance", {"silicon": SILICON} | COATINGS
     )
-    _is_smooth = False  # the cells follow the light too closely for their power to be kept
 
     cell = Preset("a-si", "A measured cell: sets its area and its diode", CELLS)
 
@@ -72,11 +76,18 @@ class PvtTrough(Trough):
 
     concentration = Output("1", "Suns on the cells")
     pv_power = Generation("Solar cells")
-    converter_loss = Loss("Cells' power electronics")
+    converter_loss = Loss("PV converter loss")
     pv_electricity = Tally("pv_electricity_kwh", "What the cells deliver")
     extrapolated = Alarm(
         f"The cells' power is extrapolated, since they were measured only to {MEASURED_SUNS} suns"
     )
+
+    cells_per_m2 = Price(113.51, "a-Si cells (Table 6.2); c-Si is 461.96")
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        area = self.length * self.rows * self.cell_cover * pi * self.absorber_outer_diameter
+        return [*super().cost_items(plant), CostItem("cells", self.cells_per_m2 * area)]
 
     def _converted(self, light: Expr) -> list[Expr]:
         width = self.cell_cover * pi * self.absorber_outer_diameter

@@ -1,4 +1,4 @@
-"""The way of the sun's beam from the sky to a trough's receiver."""
+"""A trough's optics: tracking, cosine loss, shading, end loss and IAM."""
 
 from math import pi
 from typing import NamedTuple
@@ -43,10 +43,14 @@ class TroughOptics(Component):
     tracking = tracking_choice("north-south-axis")
     focal_length = Parameter(0.5, "m", "Focal length", min=0.02, max=5)
     reflectance = share(0.91, "Reflectance of a clean mirror")
-    intercept_factor = share(0.9, "Share of the reflected beam that meets the receiver")
-    cleanliness = share(0.96, "Share of the beam that soiling leaves")
-    incidence_linear = Parameter(0, "1", "a in the modifier 1 + (aθ + bθ²)/cos θ", min=-2, max=2)
-    incidence_quadratic = Parameter(0, "1", "b in that modifier, θ in radians", min=-2, max=2)
+    intercept_factor = share(
+        0.9, "Intercept factor: share of the reflected beam that hits the receiver"
+    )
+    cleanliness = share(0.96, "Cleanliness factor: 1 less the soiling loss")
+    incidence_linear = Parameter(
+        0, "1", "a in the incidence angle modifier, IAM = 1 + (aθ + bθ²)/cos θ", min=-2, max=2
+    )
+    incidence_quadratic = Parameter(0, "1", "b in the IAM, with θ in radians", min=-2, max=2)
     grazing_loss = share(0, "Shade of the receiver's supports at 90° incidence")
     tracker_demand = Parameter(50 / 75, "W/m2", "Tracker power per aperture", min=0, max=50)
 
@@ -55,11 +59,11 @@ class TroughOptics(Component):
     sun_azimuth = common.sun_azimuth()
     focus = Input(1, "1", "Share of the mirrors in focus; 0 stows them", min=0, max=1)
 
-    aperture_area = Output("m2", "Aperture of all rows")
-    incidence_cosine = Output("1", "Cosine of the beam's angle to the aperture's normal")
-    sunlight = Gain("Direct sunlight, DNI × aperture")
-    cosine_loss = Loss("Slant of the aperture to the beam")
-    unfocused_loss = Loss("Mirrors stowed or defocused")
+    aperture_area = Output("m2", "Aperture of all rows", role="aperture_area")
+    incidence_cosine = Output("1", "Cosine of the incidence angle")
+    sunlight = Gain("Beam irradiation, DNI × aperture", role="sunlight")
+    cosine_loss = Loss("Cosine loss")
+    unfocused_loss = Loss("Defocus and stow loss")
     shading_loss = Loss("Row shading and end loss")
     tracker_power = Consumption("Tracker")
 
@@ -78,7 +82,9 @@ class TroughOptics(Component):
         self.sunlight = self.dni * self.aperture_area
         on_aperture = where(self.sun_zenith < pi / 2, self.sunlight * incidence_cosine, 0)
         in_focus = on_aperture * self.focus
-        unshaded = self._unshaded(rotation_cosine) * self._short_of_end(incidence_cosine)
+        unshaded = self._row_shading_factor(rotation_cosine) * self._end_loss_factor(
+            incidence_cosine
+        )
         self.cosine_loss = self.sunlight - on_aperture
         self.unfocused_loss = on_aperture - in_focus
         self.shading_loss = in_focus * (1 - unshaded)
@@ -89,17 +95,17 @@ class TroughOptics(Component):
         """The share of what `concentrate` returned that reaches the glass."""
         angle = arccos(self.incidence_cosine)
         slope = self.incidence_linear + self.incidence_quadratic * angle
-        modifier = 1 + slope * angle / maximum(self.incidence_cosine, 1e-6)
-        modifier -= self.grazing_loss * exp(-_GRAZING_DECAY * (pi / 2 - angle))
-        return self.reflectance * self.cleanliness * self.intercept_factor * clip(modifier, 0, 1)
+        iam = 1 + slope * angle / maximum(self.incidence_cosine, 1e-6)
+        iam -= self.grazing_loss * exp(-_GRAZING_DECAY * (pi / 2 - angle))
+        return self.reflectance * self.cleanliness * self.intercept_factor * clip(iam, 0, 1)
 
-    def _unshaded(self, rotation_cosine: Expr) -> Expr:
+    def _row_shading_factor(self, rotation_cosine: Expr) -> Expr:
         """The row nearest the sun is clear; each other row is shaded by its neighbour."""
         behind = minimum(rotation_cosine * self.row_spacing / self.width, 1)
         return (1 + (self.rows - 1) * behind) / self.rows
 
-    def _short_of_end(self, incidence_cosine: Expr) -> Expr:
-        """A slanting beam is reflected along the row, and some of it past the receiver's end."""
+    def _end_loss_factor(self, incidence_cosine: Expr) -> Expr:
+        """An oblique beam is reflected along the row, and some of it past the receiver's end."""
         mean_distance = self.focal_length + self.width**2 / (48 * self.focal_length)
         tangent = sqrt(1 - incidence_cosine**2) / incidence_cosine
         return maximum(1 - tangent * mean_distance / self.length, 0)

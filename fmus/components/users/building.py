@@ -1,5 +1,6 @@
 """A single-storey building, after Orosz (2012), section 2.3.4, with thermal mass added."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from fmus.components import common
@@ -13,8 +14,11 @@ from fmus.declaration.accounts import (
     StoredEnergy,
     Tally,
 )
-from fmus.declaration.component import Component
-from fmus.declaration.heat_ports import Demand
+from fmus.declaration.component import Component, declared
+from fmus.declaration.costs import CostItem, Price
+from fmus.declaration.heat_ports import Demand, Supply
+from fmus.declaration.hooks import cost_function
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Output, Parameter, State
 from fmus.maths import Expr, any_of, clip, log, maximum, minimum, where
 from fmus.units import ZERO_CELSIUS
@@ -44,7 +48,7 @@ class _Flows(NamedTuple):
     to_outside: Expr
 
 
-class Building(Component):
+class Building(Component, type_name="building", look=Look("load")):
     """One ventilated zone, heated and cooled to set points, that drifts when supply falls short.
 
     A twin that gets all it asks for runs alongside, and says how much was unmet.
@@ -75,7 +79,7 @@ class Building(Component):
     air_temperature = common.air_temperature()
     air_pressure = common.air_pressure()
     relative_humidity = common.relative_humidity()
-    ghi = Input(0, "W/m2", "Global horizontal irradiance", min=0, max=2000)
+    ghi = Input(0, "W/m2", "Global horizontal irradiance (GHI)", min=0, max=2000)
     internal_gain = Input(0, "W", "Heat from people and appliances", min=0, max=1e9, optional=True)
     radiators = Demand("Heating")
     coolers = Demand("Cooling", cooling=True)
@@ -83,18 +87,21 @@ class Building(Component):
     zone = State("K", "Air, middle of the walls, and floor", size=3, tolerance=0.05)
     twin = State("K", "The same, had every request been met", size=3, tolerance=0.05)
 
-    indoor_temperature = Output("K", "Indoor air")
+    indoor_temperature = Output("K", "Indoor air", role="key_temperature")
     cooling_limit = Output("K", "Cooled to this")
     heating = Service("Heating")
     cooling = Service("Cooling")
-    too_cold = Output(bool, "Below the comfort band")
-    too_hot = Output(bool, "Above the comfort band")
+    too_cold = Output(bool, "Below the comfort band", role="status")
+    too_hot = Output(bool, "Above the comfort band", role="status")
     outside_comfort = Tally("outside_comfort_hours", "Too cold or too hot")
-    solar_gain = Gain("Sun through the building's roof and windows")
-    occupant_gain = Gain("People and appliances")
-    envelope_loss = Loss("Building's walls, roof and ventilation, net")
+    solar_gain = Gain("Building solar gains")
+    occupant_gain = Gain("Building internal gains")
+    envelope_loss = Loss("Building envelope and ventilation loss, net")
     distribution_power = Consumption("Building's pumps and fans")
     stored_energy = StoredEnergy("Heat in air, walls and floor")
+
+    radiators_base = Price(48.8, "Building's radiators (eq. 24)")
+    radiators_per_kw = Price(72, "The same, for each kW of the largest heater or chiller (eq. 24)")
 
     def equations(self) -> None:
         heated, cooled = self.radiators, self.coolers
@@ -106,15 +113,15 @@ class Building(Component):
         self.occupant_gain = self.internal_gain
 
         self._advance(self.zone, heated.power - cooled.power)
-        wish = self._wish(self.zone)
-        heated.ask(maximum(wish, 0), self.heating_water_temperature)
-        cooled.ask(maximum(-wish, 0), self.chilled_water_temperature)
+        load = self._ideal_load(self.zone)
+        heated.ask(maximum(load, 0), self.heating_water_temperature)
+        cooled.ask(maximum(-load, 0), self.chilled_water_temperature)
 
         # A cold building asks for more to catch up; only the twin's need can count as unmet.
-        first_wish = self._wish([self.initial_temperature] * 3, step_size=0)
-        asked, needed = self.memory(start=first_wish), self.memory(start=first_wish)
+        first_load = self._ideal_load([self.initial_temperature] * 3, step_size=0)
+        asked, needed = self.memory(start=first_load), self.memory(start=first_load)
         self._advance(self.twin, needed.value)
-        asked.next, needed.next = wish, self._wish(self.twin)
+        asked.next, needed.next = load, self._ideal_load(self.twin)
         self.heating = _provision(heated, minimum(asked.value, needed.value))
         self.cooling = _provision(cooled, minimum(-asked.value, -needed.value))
 
@@ -128,6 +135,17 @@ class Building(Component):
             capacity * (temperature - ZERO_CELSIUS)
             for capacity, temperature in zip(self._capacities(), self.zone, strict=True)
         )
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        ratings = (
+            part.settings[port.rating.name]
+            for part in plant.values()
+            for port in declared(part, Supply).values()
+            if port.rating
+        )
+        cost = self.radiators_base + self.radiators_per_kw * max(ratings, default=0) / 1000
+        return [CostItem("radiators", cost, serves="heat")]
 
     def _capacities(self) -> list[Expr]:
         walls = self.wall_capacity * maximum(self.wall_ratio, 1e-6)
@@ -161,15 +179,18 @@ class Building(Component):
         rates = [heat / capacity for heat, capacity in heats]
         self.integrate(temperatures, rate=rates, start=self.initial_temperature)
 
-    def _wish(self, temperatures: list[Expr], step_size: Expr = None) -> Expr:
+    def _ideal_load(self, temperatures: list[Expr], step_size: Expr = None) -> Expr:
         """The heat, or if negative the cooling, that holds a set point or returns the air to it."""
         air, *masses = temperatures
         capacity = self._capacities()[0]
         horizon = self.step_size if step_size is None else step_size
-        catching_up = capacity / (horizon + capacity / sum(self._conductances()))
+        recovery_conductance = capacity / (horizon + capacity / sum(self._conductances()))
 
         def to_reach(set_point: Expr) -> Expr:
-            return catching_up * (set_point - air) - self._flows([set_point, *masses]).into_air
+            return (
+                recovery_conductance * (set_point - air)
+                - self._flows([set_point, *masses]).into_air
+            )
 
         heating = to_reach(self.heating_set_point)
         return where(heating > 0, heating, minimum(to_reach(self.cooling_limit), 0))

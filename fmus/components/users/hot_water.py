@@ -1,11 +1,16 @@
 """Hot water for a site's people, after Orosz (2012), section 2.3.4, from a tank."""
 
+from collections.abc import Mapping
+
 from fmus.components import common
 from fmus.components.common import WATER_HEAT_CAPACITY, kelvins
 from fmus.declaration.accounts import Loss, Provision, Service, StoredEnergy
 from fmus.declaration.component import Component
+from fmus.declaration.costs import CostItem
 from fmus.declaration.heat_ports import Demand
+from fmus.declaration.hooks import cost_function
 from fmus.declaration.profiles import Profile, Series
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Output, Parameter, State
 from fmus.maths import all_of, any_of, clip, maximum, minimum
 from fmus.units import ZERO_CELSIUS
@@ -17,7 +22,7 @@ CLINIC_DRAWS = (0, 0, 0, 0, 0, 2, 8, 12, 9, 6, 5, 5, 5, 5, 4, 4, 4, 6, 9, 8, 5, 
 """Per cent in each hour, assumed: staff quarters at dawn and dusk, and the clinic between."""
 
 
-class HotWater(Component):
+class HotWater(Component, type_name="hot-water", look=Look("tank")):
     """A well-mixed tank, a daily pattern of draws, and a valve that tempers them.
 
     The `preheater` coil fills the tank with heat when it is to be had. The `booster` holds it just
@@ -31,7 +36,7 @@ class HotWater(Component):
     daily_volume = Parameter("60 L", "m3", "Drawn by each person in a day", min=0, max=10)
     tap_temperature = common.temperature("45 degC", "At the tap", 290, 370)
     volume = Parameter("500 L", "m3", "Of the tank", min=0.001, max=1e4)
-    conductance = Parameter(3, "W/K", "From the tank to the outside air", min=0, max=1e4)
+    conductance = Parameter(3, "W/K", "UA, from the tank to the ambient air", min=0, max=1e4)
     coil_power = Parameter("10 kW", "W", "The most that each coil takes", min=0, max=1e8)
     min_temperature = common.temperature("48 degC", "The booster holds this", 280, 370)
     max_temperature = common.temperature("70 degC", "The preheater stops at this", 280, 370)
@@ -50,16 +55,20 @@ class HotWater(Component):
 
     temperature = Output("K", "Water in the tank")
     hot_water = Service("Hot water")
-    drawn_heat = Loss("Hot water drawn")
-    heat_loss = Loss("Hot water tank's wall")
+    drawn_heat = Loss("Hot water draw-off")
+    heat_loss = Loss("Hot water tank heat loss")
     stored_energy = StoredEnergy("Heat in the tank")
+
+    tank_per_m3 = common.tank_price()
 
     def equations(self) -> None:
         tank, air = self.water_temperature, self.air_temperature
         mains = maximum(self.mains_temperature, COLDEST_MAINS)
         capacity = self.volume * WATER_PER_KELVIN
-        pace = self.profile.mean(self, self.time, self.step_size) / (self.profile.average or 1)
-        draw = maximum(pace, 0) * self.people * self.daily_volume / 86400 * WATER_PER_KELVIN
+        draw_factor = self.profile.mean(self, self.time, self.step_size) / (
+            self.profile.average or 1
+        )
+        draw = maximum(draw_factor, 0) * self.people * self.daily_volume / 86400 * WATER_PER_KELVIN
 
         wanted = draw * maximum(self.tap_temperature - mains, 0)
         drawn = minimum(draw * (tank - mains), wanted)
@@ -77,16 +86,26 @@ class HotWater(Component):
             self.solar_share, rate=(from_sun - self.solar_share * supplied) / content, start=0
         )
 
-        brisk = capacity / (self.step_size + RECOVERY_TIME)
-        boost = clip(brisk * (self.min_temperature - tank) + drawn + to_air, 0, self.coil_power)
+        recovery_conductance = capacity / (self.step_size + RECOVERY_TIME)
+        boost = clip(
+            recovery_conductance * (self.min_temperature - tank) + drawn + to_air,
+            0,
+            self.coil_power,
+        )
         self.booster.ask(boost, tank)
         room = self.max_temperature - tank
         preheating = self.memory(start=0)
         preheating.next = any_of(room > self.preheater_band, all_of(preheating.value, room > 0.5))
         # Heat that the booster is asked for takes up room too.
-        self.preheater.ask(preheating.next * clip(brisk * room - boost, 0, self.coil_power), tank)
+        self.preheater.ask(
+            preheating.next * clip(recovery_conductance * room - boost, 0, self.coil_power), tank
+        )
 
         served = maximum(drawn, 0)
         self.hot_water = Provision(served, wanted - served, served * clip(self.solar_share, 0, 1))
         self.temperature, self.drawn_heat, self.heat_loss = tank, drawn, to_air
         self.stored_energy = capacity * (tank - ZERO_CELSIUS)
+
+    @cost_function
+    def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
+        return [CostItem("tank", self.tank_per_m3 * self.volume, serves="heat")]

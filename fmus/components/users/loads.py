@@ -7,6 +7,7 @@ from fmus.declaration.accounts import ElectricDemand, Gain, Loss, Provision, Ser
 from fmus.declaration.component import Component
 from fmus.declaration.heat_ports import Demand
 from fmus.declaration.profiles import Profile, Series
+from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Parameter
 from fmus.maths import Expr, maximum
 
@@ -25,7 +26,7 @@ def _scale() -> Parameter:
     return Parameter(1, "1", "Multiplies the load", min=0, max=1e4)
 
 
-class ElectricLoad(Component):
+class ElectricLoad(Component, type_name="electric-load", look=Look("load"), free=True):
     """The electricity that a site wants: a rural clinic's day, or your own series."""
 
     profile = Series("clinic", "The thesis's curve, or a CSV file", {"clinic": _clinic_day()})
@@ -36,7 +37,7 @@ class ElectricLoad(Component):
 
     extra = Input(0, "W", "Added to the load", optional=True)
 
-    demand = ElectricDemand("Electricity wanted")
+    demand = ElectricDemand("Electric load")
 
     def equations(self) -> None:
         power = self.scale * self.profile.mean(self, self.time, self.step_size)
@@ -45,7 +46,7 @@ class ElectricLoad(Component):
         self.demand = maximum(power + self.extra, 0)
 
 
-class ThermalLoad(Component):
+class ThermalLoad(Component, type_name="thermal-load", look=Look("load"), free=True):
     """Your own heating and cooling series, in place of a building. What is unmet stays unmet."""
 
     heating_profile = Series("none", "Heating wanted: a CSV file", _NONE)
@@ -59,8 +60,8 @@ class ThermalLoad(Component):
 
     heating = Service("Heating")
     cooling = Service("Cooling")
-    heat_used = Loss("Heat for the heating load")
-    heat_removed = Gain("Heat from the cooling load")
+    heat_used = Loss("Heating load")
+    heat_removed = Gain("Cooling load")
 
     def equations(self) -> None:
         self.heating = self._serve(

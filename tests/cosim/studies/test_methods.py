@@ -31,7 +31,7 @@ def test_a_grid_gives_what_single_runs_give_and_builds_nothing(heliocosim, tmp_p
 def test_a_change_of_numbers_neither_compiles_nor_reads_weather(monkeypatch):
     cosim.run(days=1)
     monkeypatch.setattr("fmus.export.build.fill_folder", None)
-    monkeypatch.setattr("cosim.scenario.sky._through_cache", None)
+    monkeypatch.setattr("cosim.scenario.weather_source._through_cache", None)
     changed = {"collector.length": 41.5, "store.diameter": 1.31, "orc.evaporator_area": 2.2}
     assert cosim.run(days=1, overrides=changed).summary["aperture_m2"] == 41.5 * 2.5
 
@@ -62,7 +62,9 @@ def test_sobol_indices_of_a_sum_are_its_squared_weights(toy):
 
 def test_sobol_indices_of_the_ishigami_function():
     variables = [Variable(name, None, 0, bounds=(-math.pi, math.pi)) for name in "abc"]
-    a, b, c = pd.DataFrame(_points("sobol", variables, 4096, 0)).to_numpy().T
+    a, b, c = (
+        pd.DataFrame(case.values for case in _points("sobol", variables, 4096, 0)).to_numpy().T
+    )
     values = np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
     found = pd.DataFrame(_sobol_indices(variables, values, 0)["sobol"])
     assert found["first_order"].tolist() == pytest.approx([0.3139, 0.4424, 0], abs=0.01)

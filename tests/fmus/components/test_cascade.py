@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from cosim.sizing.cascade import PAPERS_FLUIDS
 from fmus.components import PhaseChangeStore, ScrewCycle, SteamTrough, TurbineCycle
 from fmus.components.cascade.bottoming import organic_cycle
 from fmus.components.cascade.screw import screw_efficiency
+from fmus.components.cascade.sizing import PAPERS_FLUIDS
 from fmus.sizing.numerics import root
 from tests.support.rig import Rig
 

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from scipy.optimize import fsolve
 
 from fmus.components import Dish, Microturbine
+from fmus.components.dish.brayton import design_machines
 from fmus.components.dish.microturbine import design_enthalpies, specification
 from fmus.components.dish.receiver import heat_flux
 from fmus.fluids import air
-from fmus.sizing.brayton import design_machines
 from tests.support.rig import Rig, celsius
 
 SIGMA = 5.670374419e-8

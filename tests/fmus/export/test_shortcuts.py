@@ -12,16 +12,16 @@ from fmus.maths import all_of, exp, log, minimum, sin, where
 from tests.support.rig import Rig
 
 
-class FullTrough(Trough):
-    _is_smooth = False
+class FullTrough(Trough, smooth=False):
+    pass
 
 
-class FullBed(PackedBed):
-    _is_smooth = False
+class FullBed(PackedBed, smooth=False):
+    pass
 
 
-class FullPipe(Pipe):
-    _is_smooth = False
+class FullPipe(Pipe, smooth=False):
+    pass
 
 
 @pytest.mark.parametrize("weather", ["greensboro", "sand-point"])

@@ -1,0 +1,83 @@
+"""What a plant's parts cost to buy. Each part is asked."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from types import MappingProxyType
+from typing import NamedTuple
+
+from cosim.economics.prices import Economics
+from cosim.errors import InputError
+from fmus import Component, CostItem, DeclarationError, Price
+from fmus.declaration.component import declared, has_role, is_engine, traits
+from fmus.declaration.hooks import CostFunction, hook_of
+from fmus.declaration.roles import Role
+from fmus.declaration.scope import rescoped
+from fmus.errors import blame
+
+QUOTED = "as given"
+
+
+class Purchase(NamedTuple):
+    """An item with labour added, which `serves` either "electricity" or "heat"."""
+
+    part: str
+    item: CostItem
+
+
+def bill_of_materials(
+    economics: Economics, parts: Mapping[str, Component]
+) -> list[Purchase] | None:
+    """None if some part has neither a cost function nor a quotation."""
+    shared_use = "electricity" if any(map(is_engine, parts.values())) else "heat"
+    bill, is_whole = [], True
+    for name in parts:
+        items = _items_of(name, parts, economics)
+        if name in economics.quotations:
+            items = _as_quoted(items or [], economics.quotations[name])
+        is_whole &= items is not None
+        for item in items or ():
+            serves = shared_use if item.serves == "any" else item.serves
+            capital = item.capital * (1 + economics.prices.labour)
+            bill.append(Purchase(name, replace(item, capital=capital, serves=serves)))  # type: ignore[arg-type]
+    return bill if is_whole else None
+
+
+def _items_of(
+    name: str, parts: Mapping[str, Component], economics: Economics
+) -> list[CostItem] | None:
+    part = parts[name]
+    hook = hook_of(type(part), CostFunction)
+    if hook is None:
+        return [] if traits(part).free or name == "controller" else None
+    prices = {key: economics.prices.settings[key] for key in declared(part, Price)}
+    try:
+        items = hook.function(rescoped(part, {**part.settings, **prices}), MappingProxyType(parts))
+        _check(part, items)
+    except Exception as error:  # a user's function may raise anything
+        raise InputError(f"{name}: no cost: {blame(error, hook.file)}") from error
+    return list(items)
+
+
+def _check(part: Component, items: object) -> None:
+    if not (isinstance(items, list | tuple) and all(isinstance(each, CostItem) for each in items)):
+        raise DeclarationError(
+            f"the cost function returned {items!r:.40}; return a list of CostItem"
+        )
+    if any(each.life_hours < math.inf for each in items) and not has_role(part, Role.RUNNING):
+        raise DeclarationError(
+            'life_hours needs to know when the part runs; give a bool output role="running"'
+        )
+
+
+def _as_quoted(items: list[CostItem], quotation: float) -> list[CostItem]:
+    """The quotation is shared among the items as their own costs are, so each keeps its life."""
+    total = sum(each.capital for each in items)
+    if not total:
+        first = items[0] if items else CostItem(QUOTED, 0)
+        return [replace(first, name=QUOTED, capital=quotation)]
+    shares: dict[CostItem, float] = {}
+    for item in items:
+        alike = replace(item, name=QUOTED, capital=0)
+        shares[alike] = shares.get(alike, 0) + item.capital
+    return [replace(item, capital=quotation * (share / total)) for item, share in shares.items()]

@@ -1,0 +1,1 @@
+"""Figures, from a result's summary, legend and series."""

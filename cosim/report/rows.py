@@ -1,0 +1,104 @@
+"""The rows of the tables that the terminal and the HTML report share."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from cosim.summary import Costs, Summary
+
+
+def cost_rows(costs: Costs) -> list[list[str]]:
+    kinds = "capital", "maintenance", "replacements", "fuel", "carbon"
+    rows = [
+        [kind.capitalize(), f"{getattr(costs, f'{kind}_cost'):,.0f}"]
+        for kind in kinds
+        if getattr(costs, f"{kind}_cost")
+    ]
+    rows.append(["= Net present cost", f"{costs.net_present_cost:,.0f}"])
+    if costs.levelised_cost_per_kwh is not None:
+        rows.append(["LCOE, per kWh of electricity", f"{costs.levelised_cost_per_kwh:,.3f}"])
+        rows.append(["Capital for each daily kWh", f"{costs.cost_per_daily_kwh:,.0f}"])
+    return rows
+
+
+def total_rows(summary: Summary) -> list[list[str]]:
+    named = ((*name.rpartition("_")[::2], amount) for name, amount in summary.totals.items())
+    return [
+        [_words(what), one_decimal(amount), unit.replace("kwh", "kWh")]
+        for what, unit, amount in named
+    ]
+
+
+def service_rows(summary: Summary) -> list[list[str]]:
+    return [
+        [
+            _words(name),
+            *(one_decimal(kwh) for kwh in (sums.demand_kwh, sums.served_kwh, sums.unmet_kwh)),
+            one_decimal(100 * sums.solar_fraction),
+        ]
+        for name, sums in summary.services.items()
+    ]
+
+
+def comparison_tables(frame: Any) -> Iterator[tuple[list[str], list[list[str]]]]:
+    """For each weather, a column for each controller, with its differences from the first."""
+    figures = [name for name in frame if not name.endswith("_change")]
+    for weather, runs in frame.groupby(level="weather", sort=False):
+
+        def cell(name: str, place: int, runs: Any = runs) -> str:
+            value, change = runs[name].iloc[place], runs[f"{name}_change"].iloc[place]
+            if value != value:  # a state that this controller does not have
+                return ""
+            digits = 1 if name.endswith(("kwh", "litres", "kg", "hours")) else 0
+            shown = f"{value:z,.{digits}f}"
+            if not place or change != change:
+                return shown
+            if name == "net_electricity_kwh" and value != change:
+                return f"{shown} ({change / abs(value - change):+z.1%})"
+            return f"{shown} ({change:+z,.{digits}f})"
+
+        rows = [[name, *(cell(name, place) for place in range(len(runs)))] for name in figures]
+        yield [weather, *runs.index.get_level_values("controller")], rows
+
+
+def energy_rows(summary: Summary) -> Iterator[list[str]]:
+    gains = sum(line.kwh for line in summary.energy if line.role == "gain")
+    sunlight = summary.dni_kwh_per_m2 * summary.aperture_m2
+    whole = gains if summary.services or not sunlight else sunlight
+
+    def row(label: str, kwh: float) -> list[str]:
+        return [label, one_decimal(kwh), one_decimal(100 * kwh / whole) if whole else ""]
+
+    def rows(sign: str, *roles: str) -> Iterator[list[str]]:
+        alike: dict[str, float] = {}
+        for line in summary.energy:
+            if line.role in roles:
+                alike[line.description] = alike.get(line.description, 0) + line.kwh
+        for description, kwh in sorted(alike.items(), key=lambda item: -item[1] * (sign == "+")):
+            if kwh or "coupling" in roles:
+                yield row(f"{sign} {description}", kwh)
+
+    yield from rows("+", "gain")
+    yield from rows("−", "loss")
+    yield from rows("−", "storage", "coupling")
+    if max(summary.part_balance_errors.values(), default=0) > 1e-6:
+        yield from rows("−", "residual")
+    yield row("= Gross electricity", summary.gross_electricity_kwh)
+    yield from rows("−", "consumption")
+    yield row("= Net electricity", summary.net_electricity_kwh)
+    if electric := summary.electricity_kwh:
+        if electric["unpowered_auxiliaries"]:
+            yield row("+ Auxiliaries that had no supply", electric["unpowered_auxiliaries"])
+        yield row(
+            "− Battery losses and change of charge",
+            -electric["to_battery"] - electric["from_battery"],
+        )
+        yield row("− Curtailed", -electric["dumped"])
+        yield row("= Served", -electric["served"])
+
+
+def one_decimal(value: float) -> str:
+    return f"{value:z,.1f}"
+
+
+def _words(name: str) -> str:
+    return {"co2": "CO₂", "lpg": "LPG"}.get(name, name.replace("_", " ").capitalize())

@@ -1,0 +1,40 @@
+"""What a run's figures give cause to warn of."""
+
+from cosim.results.recorder import Recorder
+from cosim.summary import Summary
+from fmus import Alarm
+
+_NOTABLE_COUPLING, _NOTABLE_RESIDUAL = 1e-3, 1e-6
+
+
+def warnings_of(recorder: Recorder, summary: Summary) -> list[str]:
+    found = []
+    hours = recorder.integrals[: recorder.days].sum(axis=0) / 3600
+    for (end, output), its_hours in zip(recorder.columns.items(), hours, strict=True):
+        if isinstance(output, Alarm) and its_hours:
+            found.append(f"{end.part}, for {its_hours:.4g} h: {output.description}")
+    if summary.coupling_error > _NOTABLE_COUPLING:
+        found.append(
+            f"the coupling makes or loses {summary.coupling_error:.2%} of the collected heat; "
+            "shorten the step, and set closed_loop on a store that feeds a pump"
+        )
+    if (summary.electric_balance_error or 0) > _NOTABLE_COUPLING:
+        found.append(
+            f"{summary.electric_balance_error:.2%} of the electricity is unaccounted for; "
+            "check that battery and generator are connected to the switchboard both ways"
+        )
+    for name, count in summary.clipped.items():
+        found.append(f"{name}: {count:,} commands were beyond its range, and were clipped")
+    for name, count in summary.violation_counts.items():
+        first = next((v.time[5:16] for v in summary.violations if v.limit == name), "")
+        if count:
+            when = f", first at {first.replace('T', ' ')}" if first else ""
+            found.append(f"the limit {name} was broken {count:,} times{when}")
+    if summary.master and (count := summary.master.unconverged):
+        found.append(f"the loops did not converge in {count:,} steps; shorten the step")
+    for part, error in summary.part_balance_errors.items():
+        if error > _NOTABLE_RESIDUAL:
+            found.append(
+                f"{part}: its energy flows miss its stored energy by {error:.2g} of the heat"
+            )
+    return found

@@ -1,0 +1,134 @@
+"""A checked scenario."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from types import MappingProxyType
+from typing import Any, TypeAlias
+
+from cosim.economics.prices import Economics
+from cosim.foreign.fmu import ForeignFmu
+from cosim.scenario.controller import CONTROLLER
+from cosim.scenario.disturbances import Disturbance
+from cosim.scenario.document import FORMAT_VERSION, Document
+from cosim.scenario.endpoint import Endpoint
+from cosim.scenario.limits import Limit
+from cosim.scenario.parts import PartSpec
+from cosim.scenario.python_part import PythonPart
+from cosim.scenario.signals import SignalNames
+from cosim.scenario.timing import Timing
+from cosim.scenario.weather_source import WeatherSpec
+from cosim.scenario.wiring import Wiring
+from cosim.summary import Plain
+from fmus import Component
+from fmus.declaration.accounts import Bus
+from fmus.declaration.component import declared, traits
+from fmus.declaration.profiles import Profile
+
+Settings: TypeAlias = Mapping[str, Mapping[str, Any]]
+"""By part, and then by name."""
+
+
+@dataclass(frozen=True, repr=False)
+class Scenario:
+    """A checked plant with its weather and timing, from `load`.
+
+    Attributes
+    ----------
+    name, description : str
+    parts : mapping of str to Component
+        The parts that are included, with their settings.
+
+    Notes
+    -----
+    The other fields are for heliocosim's own layers, and may change between releases.
+    """
+
+    name: str
+    description: str
+    parts: Mapping[str, Component]
+    specs: Mapping[str, PartSpec]
+    """The same parts as the scenario gives them, before any automatic sizing."""
+    wiring: Wiring
+    signals: SignalNames
+    weather: WeatherSpec
+    timing: Timing
+    economics: Economics
+    disturbances: Sequence[Disturbance]
+    limits: Sequence[Limit]
+    document: Document
+    """For saying where something is wrong, and for writing the scenario out again."""
+    notices: Sequence[str] = ()
+
+    def resolved(self) -> Plain:
+        """The scenario with every preset, default and unit worked out. `load` takes it back."""
+        parts = {
+            name: {"type": self.specs[name].type_name}
+            | {
+                setting: plain(value)
+                for setting, value in (
+                    part.given if isinstance(part, ForeignFmu | PythonPart) else part.settings
+                ).items()
+                if Endpoint(name, setting) not in self.wiring.signals
+                and setting not in declared(part, Bus)
+            }
+            for name, part in self.parts.items()
+        }
+        if supervisor := supervisor_of(self):
+            parts[CONTROLLER] |= supervisor.given
+        bench = {heading: self.document.table(heading) for heading in ("disturbances", "limits")}
+        design = {k: plain(v) for k, v in self.document.table("design").items() if k != "automatic"}
+        prices, capital = self.economics.prices, dict(self.economics.quotations)
+        return {
+            "format_version": FORMAT_VERSION,
+            "description": self.description,
+            "simulation": {k: v for k, v in asdict(self.timing).items() if v not in (None, {})},
+            "weather": dict(self.weather.table),
+            "parts": parts,
+            "connections": {
+                str(to): list(map(str, source)) if isinstance(source, list) else str(source)
+                for to, source in self.wiring.written.items()
+            },
+            **{
+                heading: {
+                    name: {k: plain(v) for k, v in table.items()} for name, table in tables.items()
+                }
+                for heading, tables in bench.items()
+                if tables
+            },
+            **({"design": design} if design else {}),
+            "economics": {**prices.settings, **({"capital": capital} if capital else {})},
+        }
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name}: {', '.join(self.parts)}>"
+
+
+def plain(value: object) -> Any:
+    """A setting's value as JSON and TOML can hold it."""
+    if isinstance(value, Profile):
+        return value.plain()
+    return value if isinstance(value, bool | int | float) else str(value)
+
+
+def supervisor_of(scenario: Scenario) -> PythonPart | None:
+    return scenario.specs[CONTROLLER].supervisor if CONTROLLER in scenario.specs else None
+
+
+def is_controller(scenario: Scenario, name: str) -> bool:
+    return name == CONTROLLER or traits(scenario.parts[name]).discrete
+
+
+def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
+    """With these settings of its parts in place of their present ones."""
+    parts = dict(scenario.parts)
+    for name, values in settings.items():
+        with scenario.document.blaming("parts", name):
+            parts[name] = part_with(scenario, name, values)
+    return replace(scenario, parts=MappingProxyType(parts), signals=SignalNames(parts))
+
+
+def part_with(scenario: Scenario, name: str, values: Mapping[str, Any]) -> Component:
+    """Made anew from what was stated, so that a preset among `values` acts. Raises SettingError."""
+    spec, part = scenario.specs[name], scenario.parts[name]
+    set_since = {k: v for k, v in part.settings.items() if v != spec.component.settings[k]}
+    return type(part)(**spec.given | set_since | dict(values))

@@ -1,0 +1,148 @@
+"""A scenario's [disturbances]: clouds, faulty sensors, failures and load steps."""
+
+import datetime
+import math
+import re
+import zlib
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, NamedTuple
+
+from cosim.scenario.document import Document
+from cosim.scenario.endpoint import Endpoint
+from cosim.scenario.signals import SignalNames
+from fmus import Input, Parameter, SettingError
+from fmus.errors import suggest
+from fmus.units import to_si
+from weather.errors import WeatherError
+from weather.sun import DAY
+from weather.table import Weather
+
+_KEYS = {  # beyond type, start, duration and every
+    "cloud": ("opacity",),
+    "stuck-sensor": ("input", "value"),
+    "biased-sensor": ("input", "bias"),
+    "noisy-sensor": ("input", "deviation", "seed"),
+    "override": ("input", "value"),
+    "pump-failure": ("part",),
+    "tracker-stall": ("part",),
+    "load-step": ("part", "power"),
+}
+_INPUTS = {
+    "pump-failure": Endpoint("pump", "speed"),
+    "tracker-stall": Endpoint("collector", "focus"),  # the image leaves the tube within minutes
+    "load-step": Endpoint("load", "extra"),
+}
+_TYPE = Parameter("cloud", tuple(_KEYS), "Kind of disturbance")
+_SHARE = Parameter(1, "1", "Share of the beam", min=0, max=1)
+_SPAN = Parameter(1, "s", "A length of time", min=1e-3, max=1e10)
+_SEED = Parameter(0, int, "Seed", min=0, max=2**31 - 1)
+_NEEDED: Any = object()
+
+
+class Moment(NamedTuple):
+    """`date` is a month and a day, or None for the run's first day."""
+
+    date: tuple[int, int] | None
+    seconds: float
+
+    def time_in(self, weather: Weather, run_start: float) -> float:
+        try:
+            midnight = weather.time_of(*self.date) if self.date else run_start // DAY * DAY
+        except WeatherError as error:
+            raise SettingError(f"{error}; choose another") from None
+        return midnight + self.seconds
+
+
+class Effect(NamedTuple):
+    action: Literal["shade", "set", "hold", "add", "noise"]
+    amount: float = 0.0
+    seed: tuple[int, int] = (0, 0)
+
+
+class Disturbance(NamedTuple):
+    """With no `start` it begins with the run. A cloud has no `target` input."""
+
+    name: str
+    start: Moment | None
+    duration: float
+    every: float
+    target: Endpoint | None
+    effect: Effect
+
+
+def read_disturbances(document: Document, signals: SignalNames) -> list[Disturbance]:
+    found = []
+    for name in document.table("disturbances"):
+        with document.blaming("disturbances", name):
+            table = document.table("disturbances", name)
+            kind = _read(table, "type", _TYPE.read)
+            keys = "type", "start", "duration", "every", *_KEYS[kind]
+            document.table("disturbances", name, keys=keys)
+            start = _read(table, "start", _moment, None)
+            duration, every = (_read(table, key, _SPAN.read, math.inf) for key in keys[2:4])
+            if kind == "cloud":
+                target, effect = None, Effect("shade", _read(table, "opacity", _SHARE.read, 1.0))
+            else:
+                target, variable = _target(kind, table, signals)
+                effect = _effect(name, kind, table, target, variable)
+            found.append(Disturbance(name, start, duration, every, target, effect))
+    return found
+
+
+def _target(kind: str, table: Mapping[str, object], signals: SignalNames) -> tuple[Endpoint, Input]:
+    def named(text: object) -> tuple[Endpoint, Input]:
+        if str(text) not in signals.inputs:
+            raise SettingError(f"there is no input '{text}'; {suggest(str(text), signals.inputs)}")
+        return signals.inputs[str(text)]
+
+    if kind not in _INPUTS:
+        return _read(table, "input", named)
+    usual = _INPUTS[kind]
+    return _read({"part": usual.part, **table}, "part", lambda part: named(f"{part}.{usual.name}"))
+
+
+def _effect(
+    name: str, kind: str, table: Mapping[str, object], target: Endpoint, variable: Input
+) -> Effect:
+    def difference(value: object) -> float:
+        if not variable.unit:
+            raise SettingError(f"{target} is not a real signal; use a stuck-sensor")
+        return to_si(value, variable.unit, difference=True)
+
+    if kind in ("biased-sensor", "load-step"):
+        return Effect("add", _read(table, _KEYS[kind][1], difference))
+    if kind == "noisy-sensor":
+        seed = _read(table, "seed", _SEED.read, 0), zlib.crc32(name.encode())
+        return Effect("noise", abs(_read(table, "deviation", difference)), seed)
+    if kind == "stuck-sensor" and "value" not in table:
+        return Effect("hold")
+    if kind in _INPUTS:
+        return Effect("set")
+    return Effect("set", variable.number(_read(table, "value", variable.read)))
+
+
+def _moment(value: object) -> Moment:
+    """From "MM-DD HH:MM", "MM-DD", or "HH:MM" on the run's first day."""
+    match = re.fullmatch(
+        r"(?:(\d\d?)-(\d\d?))? ?(?:(\d\d?):(\d\d)(?::(\d\d))?)?", str(value).strip()
+    )
+    try:
+        if not (match and match[0]):
+            raise ValueError
+        hour, minute, second = (int(each or 0) for each in match.groups()[2:])
+        datetime.time(hour, minute, second)
+    except ValueError:
+        raise SettingError(f"'{value!s:.40}' is no time; write it like \"06-21 13:30\"") from None
+    date = (int(match[1]), int(match[2])) if match[1] else None
+    return Moment(date, 3600 * hour + 60 * minute + second)
+
+
+def _read(
+    table: Mapping[str, object], key: str, read: Callable[[Any], Any], default: Any = _NEEDED
+) -> Any:
+    if key not in table and default is _NEEDED:
+        raise SettingError(f"it needs {key} = …; add that")
+    try:
+        return read(table[key]) if key in table else default
+    except SettingError as error:
+        raise SettingError(error.problem, key) from None

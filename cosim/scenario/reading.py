@@ -1,0 +1,85 @@
+"""From a scenario's source, and the caller's changes to it, to a checked scenario."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+from cosim.errors import InputError
+from cosim.foreign.ssp import RESERVED_NAMES
+from cosim.scenario.checked import Scenario
+from cosim.scenario.controller import complete_connections, swap_controller
+from cosim.scenario.disturbances import read_disturbances
+from cosim.scenario.document import Document, Source, read_document
+from cosim.scenario.economics import read_economics
+from cosim.scenario.limits import read_limits
+from cosim.scenario.parts import read_parts
+from cosim.scenario.signals import SignalNames
+from cosim.scenario.timing import read_timing
+from cosim.scenario.weather_source import is_in_memory, read_weather_spec
+from cosim.scenario.wiring import Wiring
+from fmus.errors import suggest
+
+
+def read_scenario(
+    scenario: Source,
+    *,
+    weather: Any = None,
+    overrides: Mapping[str, object] | None = None,
+    step: float | str | None = None,
+    start: str | None = None,
+    days: int | None = None,
+    controller: object = None,
+) -> Scenario:
+    """As `cosim.load`, but with nothing sized."""
+    document = read_document(scenario)
+    for key, value in (overrides or {}).items():
+        _override(document, key, value)
+    for key, value in {"step": step, "start": start, "days": days}.items():
+        if value is not None:
+            document.override(("simulation", key), value, key)
+    if weather is not None and str(scenario).lower().endswith(".ssp"):
+        raise InputError(f"weather: {scenario} brings its own; export it again with --weather")
+    if weather is not None and not is_in_memory(weather):
+        document.override(("weather", "source"), weather, "weather")
+
+    weather_spec = read_weather_spec(document, weather)
+    timing = read_timing(document, weather_spec)
+    if controller is not None:
+        swap_controller(document, controller)
+    specs = read_parts(document)
+    complete_connections(document, specs, swapped=controller is not None)
+    for name, spec in specs.items():
+        if spec.sample_time is not None and spec.included and name not in timing.part_steps:
+            with document.blaming("parts", name, "sample_time"):
+                timing.set_part_step(name, spec.sample_time)
+        if spec.supervisor and name != "controller":
+            raise document.error(("parts", name), "only the part called controller can supervise")
+    wiring = Wiring(document, specs)
+    included = {name: spec for name, spec in specs.items() if spec.included}
+    parts = {name: spec.component for name, spec in included.items()}
+    signals = SignalNames(parts)
+    return Scenario(
+        name=document.name,
+        description=str(document.tables.get("description", "")),
+        parts=MappingProxyType(parts),
+        specs=included,
+        wiring=wiring,
+        signals=signals,
+        weather=weather_spec,
+        timing=timing,
+        economics=read_economics(document, specs),
+        disturbances=read_disturbances(document, signals),
+        limits=read_limits(document, signals),
+        document=document,
+    )
+
+
+def _override(document: Document, key: str, value: object) -> None:
+    table, dot, name = key.strip().partition(".")
+    if not (dot and name):
+        raise InputError(f"'{key}' is not PART.NAME; write it like collector.length")
+    known = [*document.table("parts"), *RESERVED_NAMES]
+    if table not in known:
+        raise InputError(f"{key}: {document.name} has no part '{table}'; {suggest(table, known)}")
+    place = (table, *name.split(".")) if table in RESERVED_NAMES else ("parts", table, name)
+    document.override(place, value, key)

@@ -1,0 +1,200 @@
+"""A scenario's [weather]: which source, and what the user says of it."""
+
+import hashlib
+import inspect
+import os
+import pickle
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cosim.errors import InputError
+from cosim.own_packages import own_packages
+from cosim.scenario.document import Document
+from fmus import Parameter
+from fmus.cache import cached_folder
+from fmus.loaded_code import code_digest
+from fmus.sources import digest, source_digest
+from heliotables.errors import naming
+from weather.errors import WeatherError
+from weather.files import FRAME, SHIPPED_YEARS, read_bytes, read_weather, weather_from_bytes
+from weather.modelled import average_day, average_year, clear_sky_year
+from weather.sun import DAY, Site, site_at
+from weather.table import SIGNAL_UNITS, Weather
+
+AVERAGE_DAY, PVGIS, NO_WEATHER = "average-day", "pvgis", "none"
+
+_LARGEST_CACHED = 20_000_000
+_MODELS: dict[str, Callable[..., Weather]] = {
+    AVERAGE_DAY: average_day,
+    "average-year": average_year,
+    "clear-sky": clear_sky_year,
+}
+_SITE = {
+    "latitude": Parameter(0, "1", "Degrees north", min=-90, max=90),
+    "longitude": Parameter(0, "1", "Degrees east", min=-180, max=180),
+    "altitude": Parameter(0, "m", "Height above the sea", min=-500, max=7000),
+    "utc_offset": Parameter(0, "1", "Hours that standard time is ahead", min=-12, max=14),
+}
+_CLIMATE = {
+    "cloud_fraction": Parameter(0, "1", "Share of the beam that clouds take", min=0, max=1),
+    "min_temperature": Parameter(280, "K", "At sunrise", min=180, max=345),
+    "max_temperature": Parameter(300, "K", "In the afternoon", min=180, max=345),
+    "wind_speed": Parameter(2, "m/s", "All day", min=0, max=90),
+    "relative_humidity": Parameter(0.5, "1", "All day", min=0, max=1),
+}
+_CLOCK = {
+    "labels": Parameter("end", ("start", "middle", "end"), "What a stamp marks of its interval"),
+    "clock_shift": Parameter(0, "s", "Added to every stamp", min=-DAY, max=DAY),
+}
+_FILE_KEYS = (*_SITE, *_CLOCK, "time_zone")
+
+
+@dataclass(frozen=True)
+class WeatherSpec:
+    """`table` is the checked [weather]. Nothing is read until `load`."""
+
+    table: Mapping[str, Any]
+    ready: Weather | None = None
+
+    def load(self) -> Weather:
+        options = dict(self.table)
+        source = options.pop("source")
+        if self.ready or source == NO_WEATHER:
+            return self.ready or _no_weather()
+        try:
+            if source in _MODELS:
+                where = {name: options.pop(name) for name in _SITE if name in options}
+                site = site_at(source.replace("-", " ").capitalize(), **where)
+                return _MODELS[source](site, **options)
+            return _remembered(source, _version_of(source), tuple(options.items()))
+        except WeatherError as error:
+            raise InputError(str(error)) from None
+
+
+def load_weather(source: str, overrides: Mapping[str, object]) -> Weather:
+    """Without a scenario. The overrides' names may begin with "weather."."""
+    document = Document(source, Path.cwd(), {})
+    for key, value in {**overrides, "source": source}.items():
+        document.override(("weather", key.removeprefix("weather.")), value, key)
+    return read_weather_spec(document).load()
+
+
+def is_in_memory(weather: object) -> bool:
+    return isinstance(weather, Weather | pd.DataFrame | tuple)
+
+
+def read_weather_spec(document: Document, replacement: Any = None) -> WeatherSpec:
+    if isinstance(replacement, Weather):
+        return WeatherSpec({"source": replacement.source}, replacement)
+    table = document.table("weather", keys=("source", *_FILE_KEYS, *_CLIMATE))
+    source = FRAME if is_in_memory(replacement) else table.get("source", "greensboro")
+    if not (isinstance(source, str | os.PathLike) and source):
+        raise document.error(("weather", "source"), "give a file's name in quotes")
+    is_replaced = source is FRAME or ("weather", "source") in document.overridden
+    keys, defaults = _keys_of(source)
+    for key in sorted(table.keys() - {"source"}):
+        is_left_over = is_replaced and ("weather", key) not in document.overridden
+        # What the scenario says of its own source must not be taken for another file's.
+        if is_left_over and (key not in keys or source not in (*_MODELS, PVGIS)):
+            del table[key]
+        elif key not in keys:
+            raise document.error(("weather", key), "this source has no such key; remove it")
+    values = defaults | document.values("weather", _SITE | _CLIMATE | _CLOCK)
+    if missing := [name for name, value in values.items() if value is inspect.Parameter.empty]:
+        problem = f"{source} needs {', '.join(missing)}; add it, or --set weather.{missing[0]}=…"
+        raise document.error(("weather",), problem)
+    if values.get("min_temperature", 0) > values.get("max_temperature", 0):
+        raise document.error(("weather", "min_temperature"), "above max_temperature; lower it")
+    if "time_zone" in table:
+        values["time_zone"] = str(table["time_zone"])
+
+    if source is FRAME:
+        try:
+            return WeatherSpec({"source": source, **values}, read_weather(replacement, **values))
+        except WeatherError as error:
+            raise InputError(str(error)) from None
+    if source not in (*_MODELS, PVGIS, NO_WEATHER) and not _is_shipped(source):
+        folder = document.folder_of("weather", "source")
+        source = str(folder / os.path.expanduser(source))  # noqa: PTH111
+    return WeatherSpec({"source": source, **values})
+
+
+def _is_shipped(source: object) -> bool:
+    return isinstance(source, str) and source.lower() in SHIPPED_YEARS
+
+
+def _keys_of(source: Any) -> tuple[tuple[str, ...], dict[str, Any]]:
+    """The keys that a source takes, and its defaults, among which `empty` marks what it needs."""
+    place = dict.fromkeys(("latitude", "longitude"), inspect.Parameter.empty)
+    if source in _MODELS:
+        _, *climate = inspect.signature(_MODELS[source]).parameters.values()
+        defaults = {each.name: each.default for each in climate}
+        return (*_SITE, *defaults), place | defaults
+    return () if source == NO_WEATHER else _FILE_KEYS, place if source == PVGIS else {}
+
+
+@cache
+def _no_weather() -> Weather:
+    """It stands in for the weather of a system that reads none."""
+    names = "dni", "dhi", "air_temperature", "wind_speed", "air_pressure", "relative_humidity"
+    columns = dict.fromkeys(names, np.zeros(365))
+    defects = dict.fromkeys(
+        SIGNAL_UNITS, 'weather: a part reads it, but the source is "none"; name one'
+    )
+    about = dict.fromkeys(("source", "format", "checksum"), NO_WEATHER)
+    site = Site("No site", 0, 0, 0, 0)
+    return Weather(site, pd.Timestamp(1990, 1, 1), DAY, columns, defects=defects, **about)  # type: ignore[arg-type]
+
+
+def _version_of(source: str) -> object:
+    try:
+        status = Path(source).stat()
+    except (OSError, ValueError):  # a name, or a fault that reading will report
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+
+
+@lru_cache(maxsize=4)
+def _remembered(source: str, _: object, options: tuple[tuple[str, Any], ...]) -> Weather:
+    """A study's cases share one reading of a file, for as long as that is unchanged."""
+    content = _from_pvgis(dict(options)) if source == PVGIS else read_bytes(source)
+    return _through_cache(content, source, dict(options))
+
+
+def _from_pvgis(options: Mapping[str, Any]) -> bytes:
+    place = options["latitude"], options["longitude"]
+
+    def fetch() -> bytes:
+        from weather.formats.pvgis import download
+
+        with naming(PVGIS, WeatherError):
+            return download(*place)
+
+    return _cached("pvgis", digest(place), fetch)
+
+
+def _through_cache(content: bytes, source: str, options: Mapping[str, Any]) -> Weather:
+    """A year that was read before needs no pvlib, which takes as long to import as it to run."""
+    if len(content) > _LARGEST_CACHED:
+        return weather_from_bytes(content, source, options)
+    readers = source_digest("weather", "numpy", "pandas", "pvlib"), source_digest("heliotables")
+    key = digest(
+        readers, code_digest(weather_from_bytes), source, options, hashlib.sha256(content).digest()
+    )
+    with own_packages():
+        return pickle.loads(
+            _cached(
+                "weather", key, lambda: pickle.dumps(weather_from_bytes(content, source, options))
+            )
+        )
+
+
+def _cached(kind: str, key: str, make: Callable[[], bytes]) -> bytes:
+    folder = cached_folder(kind, key, lambda new: (new / "content").write_bytes(make()))
+    return (folder / "content").read_bytes()

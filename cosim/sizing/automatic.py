@@ -1,0 +1,63 @@
+"""Size what a scenario leaves open, as it is loaded."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from cosim.scenario.checked import Scenario, Settings, is_controller, with_settings
+from cosim.sizing.parts import all_settings, size_parts
+from fmus import Component, Parameter
+from fmus.cache import cached_folder
+from fmus.declaration.component import is_catalogued
+from fmus.declaration.hooks import SizingMethod, hook_of
+from fmus.export.build import tools_digest
+from fmus.loaded_code import code_digest
+from fmus.sources import digest, source_digest
+
+_AUTOMATIC = Parameter(False, bool, "Size what the scenario leaves open, whenever it is loaded")
+
+
+class _Found(NamedTuple):
+    settings: Settings
+    warnings: list[str]
+
+
+def sized_if_asked(scenario: Scenario) -> Scenario:
+    if not scenario.document.values("design", {"automatic": _AUTOMATIC}).get("automatic"):
+        return scenario
+    types = [
+        type(part)
+        for name, part in scenario.parts.items()
+        if not is_controller(scenario, name) or hook_of(type(part), SizingMethod)
+    ]
+    # A user's part may read anything, so no key could say when its answer has gone stale.
+    is_all_ours = all(map(is_catalogued, types))
+    settings, warnings = _through_cache(scenario, types) if is_all_ours else _find(scenario)
+    notices = [f"design: {each}" for each in warnings]
+    return replace(with_settings(scenario, settings), notices=notices)
+
+
+def _find(scenario: Scenario) -> _Found:
+    sizings = size_parts(scenario, automatic=True)
+    warnings = [warning for each in sizings.values() for warning in each.warnings]
+    return _Found(all_settings(sizings), warnings)
+
+
+def _through_cache(scenario: Scenario, types: list[type[Component]]) -> _Found:
+    """Finding the sizes takes longer than a year's run."""
+
+    def fill(folder: Path) -> None:
+        (folder / "found.json").write_text(json.dumps(_find(scenario)))
+
+    tables = scenario.resolved()
+    code = source_digest("cosim/sizing"), tools_digest(), code_digest(*types)
+    facts = (
+        tables["parts"],
+        [list(spec.given) for spec in scenario.specs.values()],
+        tables.get("design"),
+        tables["weather"],
+        scenario.weather.load().checksum,
+    )
+    folder = cached_folder("designs", digest(code, facts), fill)
+    return _Found(*json.loads((folder / "found.json").read_text()))

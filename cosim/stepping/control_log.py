@@ -1,0 +1,139 @@
+"""What the controllers did in a run, from every step: transitions, clipped commands, violations."""
+
+import copy
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from controllers.interpreter import Interpreted
+from controllers.language import StateMachine
+from cosim.foreign.fmu import ForeignFmu
+from cosim.scenario.checked import Scenario, is_controller
+from cosim.scenario.endpoint import Endpoint
+from cosim.stepping.limits import LimitWatch
+from cosim.summary import Violation
+from fmus import Input, Output
+from fmus.declaration.component import scalars
+from weather.sun import Array
+from weather.table import Weather
+
+MOST_LISTED = 1000
+MOST_TRANSITIONS = 1_000_000
+
+
+class _Mode(NamedTuple):
+    name: str
+    states: tuple[str, ...]
+    place: int
+    fired_place: int
+    guards: list[str]
+
+
+class ControlLog:
+    def __init__(self, scenario: Scenario, outputs: Mapping[Endpoint, Output]) -> None:
+        places = {end: place for place, end in enumerate(outputs)}
+        self._rules = [
+            LimitWatch(name, rule, bound, places[signal])
+            for name, rule, bound, signal in scenario.limits
+        ]
+        self._modes = []
+        for name, part in scenario.parts.items():
+            origin = getattr(part, "origin", None)
+            machine = origin.machine if isinstance(origin, Interpreted) else part
+            written = machine.transitions() if isinstance(machine, StateMachine) else {}
+            for key, output in scalars(part, Output).items():
+                if output.options:
+                    end, guards = Endpoint(name, key), [each.guard for each in written.get(key, [])]
+                    fired = places.get(end.signal("transition"), places[end])
+                    self._modes.append(_Mode(str(end), output.options, places[end], fired, guards))
+        self._commands = {
+            str(to): (places[source], sink.min, sink.max)
+            for to, source in scenario.wiring.signals.items()
+            if source.part in scenario.parts
+            and is_controller(scenario, source.part)
+            and not isinstance(scenario.parts[to.part], ForeignFmu)
+            and (sink := scalars(scenario.parts[to.part], Input)[to.name]).type == "Real"
+        }
+        self._states = [1] * len(self._modes)
+        self._seconds = [np.zeros(len(mode.states)) for mode in self._modes]
+        self._transitions: list[tuple[float, int, int, int, int]] = []
+        self._clipped = dict.fromkeys(self._commands, 0)
+
+    def copy(self) -> "ControlLog":
+        twin = copy.copy(self)
+        vars(twin).update(
+            _rules=[rule.copy() for rule in self._rules],
+            _clipped=dict(self._clipped),
+            _states=list(self._states),
+            _seconds=list(self._seconds),
+            _transitions=list(self._transitions),
+        )
+        return twin
+
+    def watch(self, times: Array, rows: Array) -> None:
+        if not len(rows):
+            return
+        for rule in self._rules:
+            rule.watch(times, rows)
+        for name, (place, low, high) in self._commands.items():
+            values = rows[:, place]
+            self._clipped[name] += int(np.count_nonzero((values < low) | (values > high)))
+        sizes = np.diff(times)
+        for number, mode in enumerate(self._modes):
+            states = np.concatenate([[self._states[number]], rows[:, mode.place]]).astype(int)
+            spent = np.bincount(states[1:] - 1, sizes, len(mode.states))
+            self._seconds[number], self._states[number] = self._seconds[number] + spent, states[-1]
+            if len(self._transitions) < MOST_TRANSITIONS:
+                self._transitions += [
+                    (
+                        times[step],
+                        number,
+                        states[step],
+                        states[step + 1],
+                        int(rows[step, mode.fired_place]),
+                    )
+                    for step in np.flatnonzero(np.diff(states)).tolist()
+                ]
+
+    def time_in_state(self) -> dict[str, dict[str, float]]:
+        """In hours, by mode and state."""
+        return {
+            mode.name: dict(zip(mode.states, (seconds / 3600).tolist(), strict=True))
+            for mode, seconds in zip(self._modes, self._seconds, strict=True)
+        }
+
+    def clipped(self) -> dict[str, int]:
+        return {name: count for name, count in self._clipped.items() if count}
+
+    def violation_counts(self) -> dict[str, int]:
+        counts: dict[str, int] = {}
+        for rule in self._rules:
+            counts[rule.limit] = counts.get(rule.limit, 0) + len(rule.found)
+        return counts
+
+    def violations(self, weather: Weather) -> list[Violation]:
+        """The earliest of them."""
+        found = sorted((each for rule in self._rules for each in rule.found), key=lambda v: v.start)
+        listed = found[:MOST_LISTED]
+        starts = _dates(weather, [each.start for each in listed])
+        return [
+            Violation(start, each.limit, each.rule, each.end - each.start, each.value)
+            for start, each in zip(starts, listed, strict=True)
+        ]
+
+    def transitions(self, weather: Weather) -> list[list[str]]:
+        """Rows of time, mode, from, to and guard."""
+        ordered = sorted(self._transitions)
+        rows = []
+        for date, (_, number, before, after, fired) in zip(
+            _dates(weather, [e[0] for e in ordered]), ordered, strict=True
+        ):
+            mode = self._modes[number]
+            guard = mode.guards[fired - 1] if 0 < fired <= len(mode.guards) else ""
+            rows.append([date, mode.name, mode.states[before - 1], mode.states[after - 1], guard])
+        return rows
+
+
+def _dates(weather: Weather, times: list[float]) -> list[str]:
+    return [stamp.isoformat() for stamp in weather.stamps(np.array(times, dtype=float))]

@@ -1,0 +1,218 @@
+"""One run of a checked scenario: its master, its records so far, and the loop over its steps."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple, Self, TypeAlias
+
+import numpy as np
+
+from cosim.economics.appraisal import appraise
+from cosim.economics.bill import bill_of_materials
+from cosim.errors import RunError
+from cosim.legend import Legend
+from cosim.master.assembly import shortcomings, started_master
+from cosim.master.boundary import BoundaryConditions
+from cosim.master.master import MasterState, PartError
+from cosim.results import periodic
+from cosim.results.describing import legend_of
+from cosim.results.recorder import Recorder, choose_stride
+from cosim.results.result import Result
+from cosim.results.summarising import origin_of, summarise, totals_by_period
+from cosim.results.warnings import warnings_of
+from cosim.scenario.checked import Scenario
+from cosim.stepping.background import BackgroundThread
+from cosim.stepping.control_log import ControlLog
+from cosim.summary import Periodic, SolverEffort, Summary
+from fmus.declaration.profiles import Profile
+from weather.sun import DAY, Array
+
+Progress: TypeAlias = Callable[[float], object]
+
+_CHUNK = 4096
+_INTERRUPTED = "this simulation was interrupted within a step; start a new one"
+
+
+class RunState(NamedTuple):
+    master: MasterState
+    recorder: Recorder
+    control_log: ControlLog
+    notices: tuple[str, ...]
+    steps: int
+    cycle_days: int | None
+
+
+class Run:
+    """`steps` is its length, which shrinks when a repeated day settles.
+
+    `moment` is a new object whenever the plant changes, so that a copy of it can tell.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.boundary = boundary = BoundaryConditions(scenario)
+        self.steps, self.moment = boundary.steps, object()
+        self.failure: RunError | None = None
+        self._bill = bill_of_materials(scenario.economics, scenario.parts)
+        self._notices = _notices_on_inputs(scenario, boundary)
+        width = len(scenario.signals.outputs)
+        stride = choose_stride(scenario.name, scenario.timing, self.steps, width, self._notices)
+        self.master = started_master(scenario, boundary)
+        self._notices += shortcomings(scenario, self.master)
+        signals, days = self.master.signals, math.ceil(boundary.duration / DAY)
+        self.recorder = Recorder(
+            signals.outputs, signals.row, boundary.start, self.steps, days, stride
+        )
+        self._control_log = ControlLog(scenario, signals.outputs)
+        self._cycle_days: int | None = None
+        self._stepping_seconds = 0.0
+
+    @property
+    def steps_done(self) -> int:
+        return self.recorder.steps
+
+    @property
+    def time(self) -> float:
+        return float(self.boundary.times(self.steps_done, 0)[0])
+
+    def step_to(self, goal: int, supervise: Callable[[], int], progress: Progress | None) -> None:
+        """`supervise` is called before any step, and returns the steps until it is next due."""
+        self.check_sound()
+        is_repeated, per_day = self.scenario.timing.until_periodic, round(DAY / self.boundary.step)
+        began = time.perf_counter()
+        try:
+            while (count := min(goal, self.steps) - self.steps_done) > 0:
+                if is_repeated:
+                    count = min(count, per_day - self.steps_done % per_day)
+                self._advance(min(count, supervise()), progress)
+                if is_repeated and self.steps_done % per_day == 0:
+                    self._end_if_settled()
+        finally:
+            self._stepping_seconds += time.perf_counter() - began
+
+    def save(self) -> RunState:
+        return RunState(
+            self.master.save(),
+            self.recorder.copy(),
+            self._control_log.copy(),
+            tuple(self._notices),
+            self.steps,
+            self._cycle_days,
+        )
+
+    def restore(self, state: RunState) -> None:
+        self.master.restore(state.master)
+        self.recorder, self._control_log = state.recorder.copy(), state.control_log.copy()
+        self.recorder.detach()
+        self._notices = list(state.notices)
+        self.steps, self._cycle_days = state.steps, state.cycle_days
+        self.failure, self.moment = None, object()
+
+    def result(self) -> Result:
+        weather, legend = self.boundary.weather, legend_of(self.scenario, self.recorder.columns)
+        series = self.recorder.series()
+        series.index = weather.stamps(series.index.to_numpy())
+        transitions = self._control_log.transitions(weather)
+        return Result(self._summary(legend).plain(), series, transitions, legend)
+
+    def fail(self, who: str, time: float, cause: str) -> RunError:
+        stamp = self.boundary.weather.stamps(np.array([time]))[0]
+        when = f"{stamp:%m-%d %H:%M:%S} ({time:.10g} s)"
+        self.failure = RunError(f"{who} failed in the step from {when}: {cause}")
+        return self.failure
+
+    def check_open(self) -> None:
+        if not self.master.close.alive:
+            raise RunError("this simulation is closed; start a new one")
+
+    def check_sound(self) -> None:
+        if self.failure:
+            raise self.failure
+        self.check_open()
+
+    def close(self) -> None:
+        if self.master.close.alive and not self.failure:
+            self.master.terminate()
+        self.master.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _summary(self, legend: Legend) -> Summary:
+        recorder, log, cycle = self.recorder, self._control_log, self._cycle_days
+        weather, start = self.boundary.weather, self.boundary.start
+        summary = summarise(
+            recorder,
+            self.scenario.wiring.crossings,
+            cycle,
+            time_in_state=log.time_in_state(),
+            clipped=log.clipped(),
+            violation_counts=log.violation_counts(),
+            violations=log.violations(weather),
+            stepping_seconds=self._stepping_seconds,
+            master=SolverEffort(**self.master.effort),
+            monthly=totals_by_period(recorder, weather, start, "%Y-%m"),
+            failure=self.failure and str(self.failure),
+            scenario=self.scenario.resolved(),
+            weather=origin_of(weather),
+        )
+        if self.scenario.timing.until_periodic:
+            daily = totals_by_period(recorder, weather, start, "%Y-%m-%d")
+            summary = replace(summary, periodic=Periodic(bool(cycle), cycle, daily))
+        days = 1 if cycle else (self.time - start) / DAY
+        if self._bill is not None and days:
+            hours = {part: summary.hours[flag] for part, flag in legend.running_flags().items()}
+            costs = appraise(self.scenario.economics, self._bill, summary, hours, days)
+            summary = replace(summary, economics=costs)
+        logs = self.master.instances.items()
+        logged = (f"{name}: {message}" for name, each in logs for message in each.log.warnings)
+        return replace(summary, warnings=[*self._notices, *warnings_of(recorder, summary), *logged])
+
+    def _advance(self, count: int, progress: Progress | None) -> None:
+        """While the master steps one chunk, another thread books the last and samples the next."""
+        recorder, boundary, rates = self.recorder, self.boundary, self.master.signals.slow_rates
+        goal = recorder.steps + count
+        chunks = [(at, min(_CHUNK, goal - at)) for at in range(recorder.steps, goal, _CHUNK)]
+
+        def book(times: Array, rows: Array) -> None:
+            self._control_log.watch(times, rows)
+            recorder.commit(times, rows)
+
+        with BackgroundThread(is_needed=len(chunks) > 1) as thread:
+            sampled = thread.ahead(boundary.rows, ((*chunk, rates) for chunk in chunks))
+            for (first, size), weather in zip(chunks, sampled, strict=True):
+                times, rows = boundary.times(first, size), recorder.buffer(first, size)
+                self.failure, self.moment = RunError(_INTERRUPTED), object()
+                try:
+                    self.master.advance(times, weather, rows)
+                except PartError as error:
+                    thread.start(book, times[: error.steps_done + 1], rows[: error.steps_done])
+                    raise self.fail(error.part, error.time, str(error)) from error.__cause__
+                thread.start(book, times, rows)
+                self.failure = None
+                if progress:
+                    progress((first + size) / self.steps)
+
+    def _end_if_settled(self) -> None:
+        self._cycle_days = periodic.cycle_length(self.recorder)
+        if self._cycle_days:
+            self.steps = self.steps_done
+        elif self.steps_done == self.steps:
+            self._notices.append(
+                f"the day did not settle in {self.recorder.days} days; the totals are for them all"
+            )
+
+
+def _notices_on_inputs(scenario: Scenario, boundary: BoundaryConditions) -> list[str]:
+    settings = (value for part in scenario.parts.values() for value in part.settings.values())
+    return [
+        *(f"weather: {each}" for each in boundary.weather.repairs),
+        *boundary.weather.notices,
+        *boundary.disturbances.notices,
+        *(repair for each in settings if isinstance(each, Profile) for repair in each.repairs),
+        *scenario.notices,
+    ]

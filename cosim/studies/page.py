@@ -1,0 +1,59 @@
+"""The report of a study."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from cosim.display.page import MOST_ROWS, Section, Table, render
+from cosim.display.terminal import shown
+from cosim.figures.still import svg_text
+from cosim.studies.plots import study_figure
+from cosim.summary import Plain
+
+_TITLES = {"sweep": "A sweep", "risk": "The risk", "optimize": "The best design"}
+_FINDINGS = {
+    "best": ("Best", "The cases that meet the constraints, and that no other beats."),
+    "sensitivity": ("Sensitivity", "One setting changed at a time."),
+    "sobol": ("Sobol indices", "Shares of the variance, each with its standard error."),
+}
+_USUAL_FIGURES = "net_electricity_kwh", "unmet_share", "net_present_cost", "levelised_cost_per_kwh"
+
+
+def study_page(found: Plain, cases: pd.DataFrame) -> str:
+    figures = found.get("objectives") or [found["figure"]]
+    sections = [Section("Result", picture=svg_text(study_figure(found, cases)))]
+    sections += [
+        Section(*_FINDINGS[key], tables=[_table(found[key])]) for key in _FINDINGS if found.get(key)
+    ]
+    names = ["weather", "controller", *found["varied"], *figures, *_USUAL_FIGURES, "failure"]
+    listed = cases.filter(dict.fromkeys(names)).head(MOST_ROWS).reset_index()
+    listed = listed.drop(columns=[] if found["failed"] else "failure")
+    note = (
+        f"{len(listed):,} of {len(cases):,}, in SI. cases.parquet has them all, with every figure."
+    )
+    sections.append(Section("Cases", note, tables=[_table(listed.to_dict("records"))]))
+    title = f"{_TITLES[found['kind']]} of {found['scenario']}"
+    about = f"Varying {', '.join(found['varied'])}" if found["varied"] else ""
+    return render(title, about, list(_headline(found, cases)), found["warnings"], sections)
+
+
+def _headline(found: Mapping[str, Any], cases: pd.DataFrame) -> Iterator[tuple[str, str, str]]:
+    yield "Cases", f"{found['cases']:,}", f"{found['failed']:,} failed"
+    if "p50" in found:
+        yield from (
+            (key.upper(), shown(found[key]), found["figure"]) for key in ("p50", "p90", "p99")
+        )
+    elif len(best := found.get("best", [])) > 1:
+        yield "On the front", f"{len(best):,}", "cases"
+    elif best:
+        yield from (("Best", shown(best[0][name]), name) for name in found["objectives"])
+    elif found.get("figure") in cases.select_dtypes("number"):
+        values = cases[found["figure"]]
+        yield "Least", shown(float(values.min())), found["figure"]
+        yield "Most", shown(float(values.max())), found["figure"]
+
+
+def _table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    cells = [["" if pd.isna(value) else shown(value) for value in row.values()] for row in rows]
+    return Table(list(rows[0]), cells)

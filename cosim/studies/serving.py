@@ -1,0 +1,39 @@
+"""Inside a worker's process: a request on each line in, and its outcome on a line out."""
+
+import gc
+import json
+import os
+import queue
+import sys
+import threading
+
+
+def serve() -> None:
+    gc.set_threshold(100_000)  # or it searches the imports again and again
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # users' parts may print
+    requests: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            requests.put(line)
+        os._exit(0)  # the study is gone, so even a case that hangs must end
+
+    threading.Thread(target=listen, daemon=True).start()
+    from cosim.errors import InputError, RunError
+    from cosim.results.result import run_data
+    from cosim.simulation import run
+    from cosim.studies.outcome import Outcome
+
+    print("ready", file=answers, flush=True)
+    while True:
+        request = json.loads(requests.get())
+        request["overrides"].setdefault("simulation.record_interval", 86400)
+        try:
+            data = run_data(run(**request))
+            outcome = Outcome.of(data.summary, data.legend)
+        except (InputError, RunError) as error:
+            outcome = Outcome(failure=str(error))
+        except Exception as error:  # a user's part may raise anything
+            outcome = Outcome(failure=f"{type(error).__name__}: {error}")
+        print(json.dumps(vars(outcome)), file=answers, flush=True)

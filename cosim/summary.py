@@ -1,0 +1,173 @@
+"""A run's figures. The fields are the keys of summary.json, which docs/running.md explains."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
+from typing import Any, TypeAlias
+
+from pydantic import TypeAdapter
+
+FORMAT_VERSION = 1
+
+Plain: TypeAlias = dict[str, Any]
+"""Data as JSON or TOML holds it, on its way to or from a file or the user."""
+
+_ONLY_IF_KNOWN = ("electricity_kwh", "electric_balance_error", "periodic", "final", "failure")
+
+
+@dataclass(frozen=True)
+class PeriodTotals:
+    period: str
+    dni_kwh_per_m2: float
+    collected_heat_kwh: float
+    gross_electricity_kwh: float
+    parasitic_electricity_kwh: float
+    net_electricity_kwh: float
+
+
+@dataclass(frozen=True)
+class EnergyLine:
+    """Gains less losses, storage, coupling and residual make the generation."""
+
+    name: str
+    role: str
+    description: str
+    kwh: float
+
+    @property
+    def part(self) -> str:
+        return self.name.partition(".")[0]
+
+
+@dataclass(frozen=True)
+class ServiceTotals:
+    demand_kwh: float
+    served_kwh: float
+    unmet_kwh: float
+    solar_kwh: float
+    solar_fraction: float
+
+
+@dataclass(frozen=True)
+class Violation:
+    time: str
+    limit: str
+    rule: str
+    seconds: float
+    value: float
+
+
+@dataclass(frozen=True)
+class SolverEffort:
+    sweeps: int
+    rejected: int
+    unconverged: int
+
+
+@dataclass(frozen=True)
+class CostLine:
+    part: str
+    item: str
+    capital: float
+    maintenance: float
+    replacements: float
+
+
+@dataclass(frozen=True)
+class Costs:
+    currency: str
+    capital_cost: float
+    maintenance_cost: float
+    replacements_cost: float
+    fuel_cost: float
+    carbon_cost: float
+    net_present_cost: float
+    levelised_cost_per_kwh: float | None
+    cost_per_daily_kwh: float | None
+    lifetime_co2_tonnes: float
+    days_simulated: float
+    items: list[CostLine]
+
+
+@dataclass(frozen=True)
+class Periodic:
+    converged: bool
+    cycle_days: int | None
+    daily: list[PeriodTotals]
+
+
+@dataclass(frozen=True)
+class WeatherOrigin:
+    source: str
+    format: str
+    sha256: str
+    name: str
+    latitude: float
+    longitude: float
+    altitude: float
+    utc_offset: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    format_version: int = FORMAT_VERSION
+    dni_kwh_per_m2: float
+    collected_heat_kwh: float
+    gross_electricity_kwh: float
+    parasitic_electricity_kwh: float
+    net_electricity_kwh: float
+    aperture_m2: float
+    solar_to_electric_efficiency: float
+    energy_balance_error: float
+    coupling_error: float
+    part_balance_errors: dict[str, float]
+    hours: dict[str, float]
+    starts: dict[str, float]
+    energy: list[EnergyLine]
+    totals: dict[str, float] = field(default_factory=dict)
+    services: dict[str, ServiceTotals] = field(default_factory=dict)
+    electricity_kwh: dict[str, float] | None = None
+    electric_balance_error: float | None = None
+    time_in_state: dict[str, dict[str, float]] = field(default_factory=dict)
+    clipped: dict[str, int] = field(default_factory=dict)
+    violation_counts: dict[str, int] = field(default_factory=dict)
+    violations: list[Violation] = field(default_factory=list)
+    days: int
+    steps: int
+    stepping_seconds: float
+    master: SolverEffort | None = None
+    monthly: list[PeriodTotals]
+    economics: Costs | None = None
+    periodic: Periodic | None = None
+    final: dict[str, float] | None = None
+    failure: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    scenario: Plain
+    weather: WeatherOrigin
+    versions: dict[str, str]
+
+    @property
+    def step(self) -> float:
+        return self.scenario["simulation"]["step"]
+
+    @property
+    def demand_kwh(self) -> float:
+        return sum(each.demand_kwh for each in self.services.values())
+
+    @property
+    def unmet_kwh(self) -> float:
+        return sum(each.unmet_kwh for each in self.services.values())
+
+    def plain(self) -> Plain:
+        data = asdict(replace(self, scenario={})) | {"scenario": self.scenario}
+        return {k: v for k, v in data.items() if v is not None or k not in _ONLY_IF_KNOWN}
+
+    @staticmethod
+    def of(data: Mapping[str, Any]) -> "Summary":
+        """From what `plain` gave, in this or any earlier release. Raises ValueError."""
+        return _reader().validate_python(data)
+
+
+@cache
+def _reader() -> TypeAdapter[Summary]:
+    return TypeAdapter(Summary)
