@@ -75,8 +75,15 @@ class Dispatcher(GeneratorController, EngineControl, FieldControl, type_name="di
 
         lead = self.collector_temperature - self.store_temperature
         hotter = self.hysteresis(lead, on=COLLECTOR_LEAD_ON, off=COLLECTOR_LEAD_OFF)
-        collecting = self.run_field(where(self.collect_on == "beam", self.beam_is_strong(), hotter))
-        self.dump = self.field.is_("defocused")
+        on_beam = self.collect_on == "beam"
+        # A flat collector stagnates at rest, by tens of kelvins a step. So its dump works at rest
+        # too, and goes by where the temperature would be at the end of the step.
+        coming = 2 * self.midstep(self.collector_temperature) - self.collector_temperature
+        hottest = where(
+            on_beam, self.collector_temperature, maximum(coming, self.collector_temperature)
+        )
+        self.dump = too_hot = self.field_is_too_hot(hottest)
+        collecting = self.run_field(where(on_beam, self.beam_is_strong(), hotter), too_hot)
 
         battery_full = self.hysteresis(
             self.state_of_charge, on=self.engine_charges_to, off=self.engine_charges_from

@@ -4,7 +4,10 @@ from controllers.declarations import band, sensor, threshold
 from controllers.language import StateMachine
 from controllers.modes import Mode
 from fmus import Input, Output, Parameter
-from fmus.maths import Expr, all_of, not_
+from fmus.declaration.accounts import later_alarm
+from fmus.maths import Expr, all_of, not_, where
+
+USUAL_OVERSHOOT = 15.0  # K, assumed: a long row gains so much between two samples
 
 
 class FieldControl(StateMachine):
@@ -23,6 +26,11 @@ class FieldControl(StateMachine):
 
     focus = Output("1", "Share of the mirrors in focus")
     bypass_share = Output("1", "Share of the flow that bypasses the collector")
+    overheated = later_alarm(
+        "The collector is above max_temperature",
+        remedy="connect the collector's focus or dump, raise the flow, or shorten the step",
+        by="K",
+    )
 
     def beam_is_strong(self) -> Expr:
         return self.hysteresis(
@@ -31,13 +39,18 @@ class FieldControl(StateMachine):
             off=self.beam_threshold - self.beam_band,
         )
 
-    def run_field(self, sunny: Expr) -> Expr:
-        """Set its outputs, and return whether it needs the pump."""
-        too_hot = self.hysteresis(
-            self.collector_temperature,
-            on=self.max_temperature,
-            off=self.max_temperature - self.defocus_band,
+    def field_is_too_hot(self, temperature: Expr) -> Expr:
+        return self.hysteresis(
+            temperature, on=self.max_temperature, off=self.max_temperature - self.defocus_band
         )
+
+    def run_field(self, sunny: Expr, too_hot: Expr = None) -> Expr:
+        """Set its outputs, and return whether it needs the pump."""
+        if too_hot is None:
+            too_hot = self.field_is_too_hot(self.collector_temperature)
+        excess = self.collector_temperature - self.max_temperature
+        self.overheated = excess > USUAL_OVERSHOOT
+        self.overheated_by = where(self.overheated, excess, 0)
         self.field.transition(("collecting", "defocused"), "resting", when=not_(sunny))
         self.field.transition(("resting", "collecting"), "defocused", when=all_of(sunny, too_hot))
         self.field.transition(

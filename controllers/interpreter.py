@@ -25,7 +25,9 @@ class Interpreted:
             name: _signal(each, machine.settings[name])
             for name, each in declared(machine, Parameter).items()
         }
-        self._inputs, self._outputs = declared(machine, Input), declared(machine, Output)
+        self._inputs = declared(machine, Input)
+        outputs = declared(machine, Output).items()
+        self._if_unset = {n: each.if_unset for n, each in outputs if each.if_unset is not None}
 
     def step(self, time: float, inputs: Any) -> dict[str, float]:
         """`inputs` is a mapping that has a `step_size`."""
@@ -36,7 +38,7 @@ class Interpreted:
         with np.errstate(all="ignore"):  # both sides of a `where` are evaluated
             rescoped(self.machine, values, record).equations()
         self._memories = [np.float64(memory.next) for memory in record.memories]
-        return record.outputs
+        return self._if_unset | record.outputs
 
     def __deepcopy__(self, _: Mapping[int, object]) -> "Interpreted":
         return copy.copy(self)  # its memories are replaced, never changed

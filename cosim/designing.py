@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -83,12 +83,15 @@ def design(
     loaded = scenario if isinstance(scenario, Scenario) else load(scenario, **changes)
     sizings = size_parts(loaded, compare=compare)
     draw = next((each.draw for each in sizings.values() if each.draw), None)
-    return Design(_summary(sizings), lean_tables(loaded, all_settings(sizings)), draw)
+    return Design(
+        _summary(sizings, loaded.notices), lean_tables(loaded, all_settings(sizings)), draw
+    )
 
 
-def _summary(sizings: Mapping[str, Sizing]) -> Plain:
+def _summary(sizings: Mapping[str, Sizing], notices: Sequence[str]) -> Plain:
     """The first part's figures are the plant's. Any other's stand under its name."""
     warnings = [warning for each in sizings.values() for warning in each.warnings]
+    warnings += [each for each in notices if not each.startswith("design")]
     summary: Plain = {"format_version": FORMAT_VERSION, "warnings": warnings}
     for number, (name, sizing) in enumerate(sizings.items()):
         figures = sizing.figures or {

@@ -98,6 +98,10 @@ def _row(name: str, declaration: Declaration, values: Any) -> list[str]:
         unit = declaration.unit or ", ".join(declaration.options) or declaration.type
         suffix = "[i]" if declaration.size else ""
         return [f"`{name}{suffix}`", unit, meaning + (" (step mean)" if declaration.mean else "")]
+    if isinstance(declaration, Parameter) and (follows := declaration.follows):
+        power = f" to the power {follows.power:.2g}" * (follows.power != 1)
+        verb = "rises" if follows.only_up else "goes"
+        meaning += f" (the default {verb} with `{follows.size.name}`{power})"
     if isinstance(declaration, Structure):
         meaning += " (rebuilds)"
     if isinstance(declaration, Input) and declaration.optional:

@@ -64,7 +64,9 @@ def base_exponents(unit: str) -> dict[str, int]:
     except SettingError as error:
         raise DeclarationError(str(error)) from None
     if not math.isclose(base.magnitude, 1.0):
-        raise DeclarationError(f"'{unit}' is not an SI unit; declare the variable in {base.u:~}")
+        named = ("W", "J", "Pa", "W/K", "W/m2", "J/kg", "J/K", "J/(kg.K)", "W/(m2.K)")
+        si = next((each for each in named if base.is_compatible_with(_parse(each))), f"{base.u:~}")
+        raise DeclarationError(f"'{unit}' is not an SI unit; declare the variable in {si}")
     return {_BASE_UNITS[name]: int(power) for name, power in base.unit_items()}
 
 

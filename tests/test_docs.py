@@ -47,7 +47,7 @@ def test_links_lead_somewhere(name):
         headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8", errors="ignore"))
         assert anchor in [
             "",
-            *(heading.lower().replace(" ", "-").replace("'", "") for heading in headings),
+            *(re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings),
         ]
 
 

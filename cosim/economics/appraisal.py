@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cosim.economics.bill import Purchase
+from cosim.economics.fuel import FuelBill
 from cosim.economics.prices import Economics, Terms
 from cosim.summary import CostLine, Costs, Summary
 from weather.sun import Array
@@ -13,6 +14,7 @@ from weather.sun import Array
 def appraise(
     economics: Economics,
     bill: Sequence[Purchase],
+    fuel: FuelBill,
     run: Summary,
     running_hours: Mapping[str, float],
     days: float,
@@ -26,16 +28,11 @@ def appraise(
         for kind in ("capital", "maintenance", "replacements")
     )
 
-    for_heat = _for_heat(lines, bill)
-    yearly_fuel = 0.0
-    for name, fuel in economics.fuels.items():
-        burnt = a_year * run.totals.get(fuel.total, 0.0)
-        price = terms.settings[name] * fuel.units_priced
-        yearly_fuel += burnt * price
-        if fuel.serves == "heat":
-            for_heat += annuity * (burnt * (price + terms.carbon_per_tonne * fuel.co2_kg / 1000))
     co2 = a_year * run.totals.get("co2_kg", 0.0)
-    fuel_cost, carbon_cost = annuity * yearly_fuel, annuity * co2 / 1000 * terms.carbon_per_tonne
+    fuel_cost = annuity * a_year * fuel.cost
+    carbon_cost = annuity * co2 / 1000 * terms.carbon_per_tonne
+    burnt_for_heat = fuel.cost_for_heat + fuel.co2_kg_for_heat / 1000 * terms.carbon_per_tonne
+    for_heat = _for_heat(lines, bill) + annuity * a_year * burnt_for_heat
 
     net_present_cost = capital + maintenance + replacements + fuel_cost + carbon_cost
     load = run.services.get("electricity")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cosim.economics.prices import Economics
 from cosim.errors import InputError
 from fmus import Component, CostItem, DeclarationError, Price
-from fmus.declaration.component import declared, has_role, is_engine, traits
+from fmus.declaration.component import declared, has_role, is_engine, traits, usual_use
 from fmus.declaration.hooks import CostFunction, hook_of
 from fmus.declaration.roles import Role
 from fmus.declaration.scope import rescoped
@@ -37,7 +37,7 @@ def bill_of_materials(
             items = _as_quoted(items or [], economics.quotations[name])
         is_whole &= items is not None
         for item in items or ():
-            serves = shared_use if item.serves == "any" else item.serves
+            serves = shared_use if item.serves == "any" else item.serves or usual_use(parts[name])
             capital = item.capital * (1 + economics.prices.labour)
             bill.append(Purchase(name, replace(item, capital=capital, serves=serves)))  # type: ignore[arg-type]
     return bill if is_whole else None
@@ -50,6 +50,8 @@ def _items_of(
     hook = hook_of(type(part), CostFunction)
     if hook is None:
         return [] if traits(part).free or name == "controller" else None
+    if traits(part).free and not traits(hook.owner).free:  # said by a subclass of the priced part
+        return []
     prices = {key: economics.prices.settings[key] for key in declared(part, Price)}
     try:
         items = hook.function(rescoped(part, {**part.settings, **prices}), MappingProxyType(parts))

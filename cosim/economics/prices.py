@@ -65,8 +65,8 @@ def declared_prices(parts: Iterable[Component]) -> dict[str, Price]:
     for name, price in (shipped | found).items():
         if isinstance(price, FuelPrice) and totals.setdefault(price.total, name) != name:
             raise SettingError(
-                f"'{price.total}' is already paid for by {totals[price.total]}; remove the price "
-                f"'{name}', or give its tally another name"
+                f"'{price.total}' is already paid for by {totals[price.total]}; call the price "
+                f"'{name}' that too, or give its tally another name"
             )
     return shipped | found
 
@@ -83,7 +83,7 @@ def _table(prices: tuple[tuple[str, Price], ...]) -> type[Terms]:
 
 
 def _meaning(price: Price) -> object:
-    fuel = {k: v for k, v in vars(price).items() if k not in ("setting", "description")}
+    fuel = {k: v for k, v in vars(price).items() if k in ("total", "units_priced")}
     return price.setting.default, price.setting.min, price.setting.max, fuel
 
 

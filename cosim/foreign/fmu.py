@@ -12,7 +12,18 @@ from fmpy import read_model_description
 from cosim.foreign.archive import LARGEST_XML, Archive
 from cosim.foreign.bindings import Binding, attribute, is_difference, read_bindings
 from cosim.foreign.ports import find_ports
-from fmus import Component, Input, Output, Parameter, SettingError, Structure, Tally
+from fmus import (
+    Alarm,
+    Component,
+    DeclarationError,
+    FuelPrice,
+    Input,
+    Output,
+    Parameter,
+    SettingError,
+    Structure,
+    Tally,
+)
 from fmus.declaration.accounts import Bus
 from fmus.declaration.component import declared
 from fmus.declaration.roles import Role
@@ -32,6 +43,8 @@ class ForeignFmu(Component):
     default_step: ClassVar[float | None]
     unsaid_inputs: ClassVar[list[str]]
     """Those that the FMU does not say may stay unconnected."""
+    is_ours: ClassVar[bool]
+    """Whether heliocosim exported it."""
     _ahead: ClassVar[set[str]]
 
     def __init__(self, /, **settings: object) -> None:
@@ -83,7 +96,9 @@ def foreign_type(archive: Archive) -> type[ForeignFmu]:
                         variable.name.partition("[")[0] if isinstance(made, Bus) else variable.name
                     )
                     declarations[made.name] = made
-    except (ValueError, KeyError) as error:
+        for element in root.iterfind(".//Roles/FuelPrice"):
+            declarations.setdefault(element.attrib["name"], _fuel_price(element.attrib))
+    except (ValueError, KeyError, DeclarationError) as error:
         raise archive.error(
             f"modelDescription.xml has a bad value ({error}); export it again"
         ) from None
@@ -92,6 +107,7 @@ def foreign_type(archive: Archive) -> type[ForeignFmu]:
         "__doc__": description.description or description.modelName,
         "_ahead": {name for name, role in roles.items() if "ahead" in role},
         "archive": archive,
+        "is_ours": bool(roles),
         "bindings": bindings,
         "version": int(description.fmiVersion[0]),
         "default_step": float(step) if step else None,
@@ -172,9 +188,24 @@ def _declare(variable: Any, binding: Binding, role: Mapping[str, str]) -> Declar
     vars(made).update({flag: flag in role for flag in FLAGS}, optional=True)
     if isinstance(made, Output) and role.get("role") in set(Role):
         made.stated_role = Role(role["role"])
+    if isinstance(made, Alarm):
+        made.remedy = role.get("remedy", "")
     if isinstance(made, Settable):
         _set_range_and_default(made, variable, binding)
     return made
+
+
+def _fuel_price(facts: Mapping[str, Any]) -> FuelPrice:
+    price = FuelPrice(
+        float(facts["default"]),
+        facts["description"],
+        total=facts["total"],
+        units_priced=float(facts["units_priced"]),
+        serves=facts["serves"] or None,
+        co2_kg=float(facts["co2_kg"]),
+    )
+    price.__set_name__(ForeignFmu, facts["name"])
+    return price
 
 
 def _kind(variable: Any, binding: Binding, is_ours: bool) -> Kind:

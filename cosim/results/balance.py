@@ -60,10 +60,11 @@ class EnergyBalance:
             (-f.sign * self._flows[end] for end, f in flows if isinstance(f, EnergyFlow)), 0.0
         )
 
-    def tallies(self) -> dict[str, float]:
+    def tallies(self, part: str | None = None) -> dict[str, float]:
+        """Of one part, or of all."""
         totals: dict[str, float] = {}
         for end, output in self._columns.items():
-            if isinstance(output, Tally):
+            if isinstance(output, Tally) and part in (None, end.part):
                 amount = self._flows[end] * JOULES_PER_KWH / output.amount
                 totals[output.total] = totals.get(output.total, 0) + amount
         return dict(sorted(totals.items()))
@@ -75,6 +76,9 @@ class EnergyBalance:
             if isinstance(output, ServiceFlow):
                 sums, key = services.setdefault(output.service, {}), f"{output.figure}_kwh"
                 sums[key] = sums.get(key, 0) + self._flows[end]
+        share = self._solar_share_of_heat()
+        for name in services.keys() - {"electricity"}:
+            services[name]["solar_kwh"] *= share
         return services
 
     def electricity(self) -> dict[str, float] | None:
@@ -130,6 +134,12 @@ class EnergyBalance:
         yield EnergyLine("residual", "residual", "Residual within parts", unexplained)
         yield from of("generation", Generation)
         yield from of("consumption", Consumption)
+
+    def _solar_share_of_heat(self) -> float:
+        """Of what entered the fluid. A supplier on a loop cannot tell the sun's from a pump's."""
+        other, solar = self._in_role(Role.AUXILIARY_HEAT), max(self.collected_heat, 0)
+        has_collector = any(each.role is Role.COLLECTED_HEAT for each in self._columns.values())
+        return solar / (solar + other) if has_collector and other > 0 else 1.0
 
     def _in_role(self, role: Role, values: Mapping[Endpoint, float] | None = None) -> float:
         values = self._flows if values is None else values

@@ -14,7 +14,7 @@ from cosim.results.balance import EnergyBalance
 from cosim.results.recorder import Recorder
 from cosim.scenario.endpoint import Endpoint
 from cosim.summary import PeriodTotals, ServiceTotals, Summary, WeatherOrigin
-from fmus import Consumption, Generation
+from fmus import Consumption, Generation, Tally
 from weather.sun import DAY
 from weather.table import Weather
 
@@ -29,7 +29,7 @@ def summarise(
     `others` are the fields that do not come from the recorded rows.
     """
     count = cycle_days or 1
-    days = slice(recorder.days - (cycle_days or recorder.days), recorder.days)
+    days = _counted_days(recorder, cycle_days)
     balance = EnergyBalance(recorder, crossings, days)
     residuals, electric = balance.residuals(), balance.electricity()
     hours = recorder.integrals[days].sum(axis=0) / 3600 / count
@@ -61,6 +61,20 @@ def summarise(
         versions=dict(_versions()),
         **others,
     )
+
+
+def tallies_by_part(recorder: Recorder, cycle_days: int | None) -> dict[str, dict[str, float]]:
+    """The summary's `totals`, for each part that has any."""
+    balance = EnergyBalance(recorder, {}, _counted_days(recorder, cycle_days))
+    parts = (end.part for end, each in recorder.columns.items() if isinstance(each, Tally))
+    return {
+        part: {name: amount / (cycle_days or 1) for name, amount in balance.tallies(part).items()}
+        for part in dict.fromkeys(parts)
+    }
+
+
+def _counted_days(recorder: Recorder, cycle_days: int | None) -> slice:
+    return slice(recorder.days - (cycle_days or recorder.days), recorder.days)
 
 
 def totals_by_period(

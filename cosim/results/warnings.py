@@ -1,22 +1,17 @@
 """What a run's figures give cause to warn of."""
 
-from cosim.results.recorder import Recorder
 from cosim.summary import Summary
-from fmus import Alarm
 
 _NOTABLE_COUPLING, _NOTABLE_RESIDUAL = 1e-3, 1e-6
 
 
-def warnings_of(recorder: Recorder, summary: Summary) -> list[str]:
+def warnings_of(summary: Summary) -> list[str]:
     found = []
-    hours = recorder.integrals[: recorder.days].sum(axis=0) / 3600
-    for (end, output), its_hours in zip(recorder.columns.items(), hours, strict=True):
-        if isinstance(output, Alarm) and its_hours:
-            found.append(f"{end.part}, for {its_hours:.4g} h: {output.description}")
     if summary.coupling_error > _NOTABLE_COUPLING:
         found.append(
             f"the coupling makes or loses {summary.coupling_error:.2%} of the collected heat; "
-            "shorten the step, and set closed_loop on a store that feeds a pump"
+            "shorten the step, or try the iterative method; a packed-bed that feeds a pump needs "
+            "closed_loop"
         )
     if (summary.electric_balance_error or 0) > _NOTABLE_COUPLING:
         found.append(

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from cosim.economics.prices import Economics
 from cosim.foreign.fmu import ForeignFmu
 from cosim.scenario.controller import CONTROLLER
+from cosim.scenario.design import DesignTable
 from cosim.scenario.disturbances import Disturbance
 from cosim.scenario.document import FORMAT_VERSION, Document
 from cosim.scenario.endpoint import Endpoint
@@ -53,6 +54,7 @@ class Scenario:
     weather: WeatherSpec
     timing: Timing
     economics: Economics
+    design: DesignTable
     disturbances: Sequence[Disturbance]
     limits: Sequence[Limit]
     document: Document
@@ -76,7 +78,7 @@ class Scenario:
         if supervisor := supervisor_of(self):
             parts[CONTROLLER] |= supervisor.given
         bench = {heading: self.document.table(heading) for heading in ("disturbances", "limits")}
-        design = {k: plain(v) for k, v in self.document.table("design").items() if k != "automatic"}
+        design = {key: plain(value) for key, value in self.design.choices.items()}
         prices, capital = self.economics.prices, dict(self.economics.quotations)
         return {
             "format_version": FORMAT_VERSION,

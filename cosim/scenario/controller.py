@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from controllers.interpreter import Interpreted
+from cosim.catalogue import PART_TYPES
 from cosim.foreign.fmu import ForeignFmu
 from cosim.scenario.document import Document
 from cosim.scenario.part_types import find_type
 from cosim.scenario.parts import PartSpec
 from cosim.scenario.python_part import PythonPart, with_signals
 from cosim.scenario.wiring import WEATHER_SIGNALS, entries
-from fmus import Input, Output
+from fmus import Component, Input, Output
 from fmus.declaration.component import declared, scalars
 from fmus.declaration.variables import Setting, Variable
 
@@ -62,6 +63,7 @@ def complete_connections(document: Document, specs: dict[str, PartSpec], swapped
                 links.setdefault(output.target, f"{name}.{key}")
     if swapped:
         _connect_by_name(specs, links)
+    _connect_weather(document, specs, links)
     document.tables["connections"] = links
 
 
@@ -96,6 +98,29 @@ def _connect_by_name(specs: Mapping[str, PartSpec], links: dict[str, Any]) -> No
     for name in scalars(spec.component, Input):
         if name in signals and name not in spec.given:
             links.setdefault(f"{CONTROLLER}.{name}", signals[name])
+
+
+def _connect_weather(
+    document: Document, specs: Mapping[str, PartSpec], links: dict[str, Any]
+) -> None:
+    """An input that must have a source, and is called like a signal of the weather, gets that.
+
+    A type that the caller swaps in gets what the document's own would have, too.
+    """
+    if document.table("weather").get("source") == "none":
+        return
+    for part, spec in specs.items():
+        written = PART_TYPES.get(str(document.replaced.get(("parts", part, "type"))))
+        needed = {*_required_inputs(type(spec.component)), *_required_inputs(written or Component)}
+        for name in declared(spec.component, Input):
+            if name in WEATHER_SIGNALS and name in needed - spec.given.keys() and spec.included:
+                links.setdefault(f"{part}.{name}", f"weather.{name}")
+
+
+def _required_inputs(cls: type[Component]) -> list[str]:
+    if issubclass(cls, ForeignFmu):
+        return cls.unsaid_inputs if cls.is_ours else []
+    return [name for name, each in declared(cls, Input).items() if not each.optional]
 
 
 def _outputs(specs: Mapping[str, PartSpec]) -> Iterator[tuple[str, str]]:

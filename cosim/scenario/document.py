@@ -32,6 +32,8 @@ class Document:
     text: str = ""
     overridden: dict[Place, str] = field(default_factory=dict)
     """Places whose values came from the caller, with the caller's name for each."""
+    replaced: dict[Place, object] = field(default_factory=dict)
+    """What the document itself had at those places."""
 
     def error(self, place: Place, problem: str) -> InputError:
         if place in self.overridden:
@@ -76,7 +78,9 @@ class Document:
         return Path.cwd() if place in self.overridden else self.folder
 
     def override(self, place: Place, value: object, label: str) -> None:
-        self.table(*place[:-1])[place[-1]] = value
+        table = self.table(*place[:-1])
+        self.replaced.setdefault(place, table.get(place[-1]))
+        table[place[-1]] = value
         self.overridden[place] = label
 
     def _line_of(self, place: Place) -> int | None:
@@ -97,6 +101,10 @@ def read_document(source: Source) -> Document:
     """From a built-in name, a TOML or SSP file, or the same content as nested dictionaries."""
     if isinstance(source, Mapping):
         document = Document("scenario", Path.cwd(), _plain_tables(source))
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"scenario: a {type(source).__name__} will not do here; give its name, file or tables"
+        )
     elif str(source).lower().endswith(".ssp"):
         try:
             document = Document(str(source), Path.cwd(), read_ssp(Path(source)))

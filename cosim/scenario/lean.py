@@ -1,23 +1,29 @@
 """A scenario's tables with only what is worth writing down."""
 
+from collections.abc import Collection
+from typing import Any
+
+from cosim.foreign.fmu import ForeignFmu
 from cosim.scenario.checked import Scenario, Settings, plain
+from cosim.scenario.python_part import PythonPart
 from cosim.scenario.reading import read_scenario
 from cosim.summary import Plain
-from fmus import Preset
-from fmus.declaration.component import declared, is_catalogued
+from fmus import Component, Parameter, Preset
+from fmus.declaration.component import declared
 
 
 def lean_tables(scenario: Scenario, changes: Settings) -> Plain:
     """With `changes`, and without the settings that its presets and defaults would give anyway."""
     tables = scenario.resolved()
     for name, part in scenario.parts.items():
-        presets = {key: part.settings[key] for key in declared(part, Preset)}
-        usual = type(part)(**presets).settings if is_catalogued(type(part)) else {}
-        written = scenario.document.table("parts", name)
+        usual, written = (
+            _usual(part, scenario.specs[name].given),
+            scenario.document.table("parts", name),
+        )
         kept = {
             key: value
             for key, value in tables["parts"][name].items()
-            if key in written or key in presets or key not in usual or value != plain(usual[key])
+            if key in written or key not in usual or value != plain(usual[key])
         }
         tables["parts"][name] = kept | {
             key: float(f"{value:.6g}") if isinstance(value, float) else value
@@ -27,3 +33,17 @@ def lean_tables(scenario: Scenario, changes: Settings) -> Plain:
     tables["economics"] = {k: v for k, v in tables["economics"].items() if v != usual_prices.get(k)}
     read_scenario(tables)  # a size beyond a part's bounds is refused now, and not by the run
     return tables
+
+
+def _usual(part: Component, given: Collection[str]) -> dict[str, Any]:
+    """The settings that it would have anyway. One that follows its size is left to do so."""
+    if isinstance(part, ForeignFmu | PythonPart):
+        return {}
+    presets = {key: part.settings[key] for key in declared(part, Preset)}
+    usual = {k: v for k, v in type(part)(**presets).settings.items() if k not in presets}
+    for key, parameter in declared(part, Parameter).items():
+        if parameter.follows and key in given:
+            del usual[key]
+        elif parameter.follows:
+            usual[key] = parameter.default_for(part.settings, given)
+    return usual

@@ -1,9 +1,7 @@
 """From what a part's `type` says to its class."""
 
-import hashlib
 import re
 import sys
-import types
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,11 +13,10 @@ from controllers.strategies import SteeredController
 from cosim.catalogue import PART_TYPES, installed_name, installed_types, load_installed
 from cosim.foreign.archive import Archive
 from cosim.foreign.fmu import foreign_type
-from cosim.scenario.document import LARGEST_FILE
 from cosim.scenario.python_part import interpreted_type, is_python_controller, python_type
+from cosim.scenario.user_modules import import_file
 from fmus import Component, SettingError
-from fmus.errors import blame, suggest
-from heliotables.text import read_at_most
+from fmus.errors import suggest
 
 _SHIPPED: Mapping[str, type] = {**PART_TYPES, "look-ahead": LookAhead}
 
@@ -87,7 +84,7 @@ def _name_of(value: object) -> str:
 
 
 def _type_in_file(file: Path, name: str) -> PartType:
-    module = _import_file(file)
+    module = import_file(file)
     usable = {key: value for key, value in vars(module).items() if _is_usable(value)}
     if name not in usable:
         own = [key for key, value in usable.items() if value.__module__ == module.__name__]
@@ -115,19 +112,3 @@ def _type_of(value: Any, name: str, is_shared: bool = False) -> PartType:
 def _is_usable(value: object) -> bool:
     cls = value if isinstance(value, type) else type(value)
     return issubclass(cls, Component) or is_python_controller(value) or hasattr(cls, "supervise")
-
-
-def _import_file(file: Path) -> types.ModuleType:
-    """Under a name of its own, so that it may be called controllers.py or weather.py."""
-    try:
-        source = read_at_most(file, LARGEST_FILE)
-    except ValueError as error:
-        raise SettingError(f"{file}: {error}; give its path from the scenario's folder") from None
-    module = types.ModuleType("heliocosim_user_" + hashlib.sha256(bytes(file)).hexdigest()[:12])
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    try:
-        exec(compile(source, file, "exec"), vars(module))
-    except Exception as error:
-        raise SettingError(blame(error, file)) from error
-    return module

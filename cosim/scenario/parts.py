@@ -80,6 +80,9 @@ def read_parts(document: Document) -> dict[str, PartSpec]:
             }
             supervisor = python_type(origin, is_shared=False)(**own)
         sample_time = given.pop("sample_time", getattr(cls, "sample_time", None))
+        if (*place, "type") in document.overridden:  # then the instance is newer than the file
+            stale = (k for k in kind.preferred if (*place, k) not in document.overridden)
+            given |= {key: kind.preferred[key] for key in stale}
         given = {**kind.preferred, **given}
         for key, series in declared(cls, Series).items():
             if names_a_file(given.get(key), series.named):

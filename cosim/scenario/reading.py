@@ -8,10 +8,13 @@ from cosim.errors import InputError
 from cosim.foreign.ssp import RESERVED_NAMES
 from cosim.scenario.checked import Scenario
 from cosim.scenario.controller import complete_connections, swap_controller
+from cosim.scenario.design import read_design
 from cosim.scenario.disturbances import read_disturbances
 from cosim.scenario.document import Document, Source, read_document
 from cosim.scenario.economics import read_economics
 from cosim.scenario.limits import read_limits
+from cosim.scenario.loops import expand_loops
+from cosim.scenario.oversights import oversights
 from cosim.scenario.parts import read_parts
 from cosim.scenario.signals import SignalNames
 from cosim.scenario.timing import read_timing
@@ -47,6 +50,7 @@ def read_scenario(
     if controller is not None:
         swap_controller(document, controller)
     specs = read_parts(document)
+    expand_loops(document, specs)
     complete_connections(document, specs, swapped=controller is not None)
     for name, spec in specs.items():
         if spec.sample_time is not None and spec.included and name not in timing.part_steps:
@@ -68,9 +72,11 @@ def read_scenario(
         weather=weather_spec,
         timing=timing,
         economics=read_economics(document, specs),
+        design=read_design(document, specs),
         disturbances=read_disturbances(document, signals),
         limits=read_limits(document, signals),
         document=document,
+        notices=list(oversights(included)),
     )
 
 

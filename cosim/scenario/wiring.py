@@ -228,11 +228,10 @@ class Wiring:
                         raise self._document.error(
                             ("parts", part), f"{problem}; leave out {part} too, or connect it anew"
                         )
-                    example = f"weather.{name}" if name in WEATHER_SIGNALS else "PART.NAME"
                     raise self._document.error(
                         ("parts", part),
                         f"{part}.{name} is not connected; add "
-                        f'{part}.{name} = "{example}" under [connections]',
+                        f'{part}.{name} = "PART.NAME" under [connections]',
                     )
 
 

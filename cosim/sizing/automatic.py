@@ -7,15 +7,13 @@ from typing import NamedTuple
 
 from cosim.scenario.checked import Scenario, Settings, is_controller, with_settings
 from cosim.sizing.parts import all_settings, size_parts
-from fmus import Component, Parameter
+from fmus import Component
 from fmus.cache import cached_folder
 from fmus.declaration.component import is_catalogued
 from fmus.declaration.hooks import SizingMethod, hook_of
 from fmus.export.build import tools_digest
 from fmus.loaded_code import code_digest
 from fmus.sources import digest, source_digest
-
-_AUTOMATIC = Parameter(False, bool, "Size what the scenario leaves open, whenever it is loaded")
 
 
 class _Found(NamedTuple):
@@ -24,8 +22,14 @@ class _Found(NamedTuple):
 
 
 def sized_if_asked(scenario: Scenario) -> Scenario:
-    if not scenario.document.values("design", {"automatic": _AUTOMATIC}).get("automatic"):
-        return scenario
+    if not scenario.design.automatic:
+        notices = [
+            f"design.{key} is set, but a run sizes nothing; set design.automatic = true, or use "
+            "heliocosim design"
+            for key in scenario.design.choices
+            if ("design", key) in scenario.document.overridden
+        ]
+        return replace(scenario, notices=[*scenario.notices, *notices])
     types = [
         type(part)
         for name, part in scenario.parts.items()
@@ -35,7 +39,7 @@ def sized_if_asked(scenario: Scenario) -> Scenario:
     is_all_ours = all(map(is_catalogued, types))
     settings, warnings = _through_cache(scenario, types) if is_all_ours else _find(scenario)
     notices = [f"design: {each}" for each in warnings]
-    return replace(with_settings(scenario, settings), notices=notices)
+    return replace(with_settings(scenario, settings), notices=[*scenario.notices, *notices])
 
 
 def _find(scenario: Scenario) -> _Found:

@@ -27,8 +27,6 @@ def size_parts(
     With `automatic`, a setting that the scenario gives is kept, and no figures are asked for.
     """
     hooks = _sizing_hooks(scenario)
-    known = dict.fromkeys(key for hook in hooks.values() for key in hook.mark.choices)
-    scenario.document.table("design", keys=[*known, "automatic"])
     given = {name: tuple(spec.given) for name, spec in scenario.specs.items()}
     found: dict[str, Sizing] = {}
     for name, hook in hooks.items():
@@ -63,10 +61,7 @@ def all_settings(sizings: Mapping[str, Sizing]) -> dict[str, dict[str, Any]]:
 
 def _sizing_hooks(scenario: Scenario) -> dict[str, Hook]:
     parts = sorted(scenario.parts.items(), key=lambda each: not is_engine(each[1]))
-    try:
-        hooks = {name: hook for name, part in parts if (hook := hook_of(type(part), SizingMethod))}
-    except DeclarationError as error:
-        raise InputError(f"{scenario.name}: no design: {error}") from None
+    hooks = {name: hook for name, part in parts if (hook := hook_of(type(part), SizingMethod))}
     if not hooks:
         raise InputError(
             f"{scenario.name}: it has no engine to size, and no other part with a sizing method; "

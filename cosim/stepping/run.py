@@ -2,24 +2,26 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from cosim.economics.appraisal import appraise
 from cosim.economics.bill import bill_of_materials
+from cosim.economics.fuel import fuel_bill, unpriced_fuels
 from cosim.errors import RunError
 from cosim.legend import Legend
 from cosim.master.assembly import shortcomings, started_master
 from cosim.master.boundary import BoundaryConditions
 from cosim.master.master import MasterState, PartError
 from cosim.results import periodic
+from cosim.results.alarms import AlarmLog
 from cosim.results.describing import legend_of
 from cosim.results.recorder import Recorder, choose_stride
 from cosim.results.result import Result
-from cosim.results.summarising import origin_of, summarise, totals_by_period
+from cosim.results.summarising import origin_of, summarise, tallies_by_part, totals_by_period
 from cosim.results.warnings import warnings_of
 from cosim.scenario.checked import Scenario
 from cosim.stepping.background import BackgroundThread
@@ -38,6 +40,7 @@ class RunState(NamedTuple):
     master: MasterState
     recorder: Recorder
     control_log: ControlLog
+    alarms: Mapping[Any, Any]
     notices: tuple[str, ...]
     steps: int
     cycle_days: int | None
@@ -65,6 +68,7 @@ class Run:
             signals.outputs, signals.row, boundary.start, self.steps, days, stride
         )
         self._control_log = ControlLog(scenario, signals.outputs)
+        self._alarms = AlarmLog(signals.outputs)
         self._cycle_days: int | None = None
         self._stepping_seconds = 0.0
 
@@ -96,6 +100,7 @@ class Run:
             self.master.save(),
             self.recorder.copy(),
             self._control_log.copy(),
+            dict(self._alarms.records),
             tuple(self._notices),
             self.steps,
             self._cycle_days,
@@ -105,7 +110,7 @@ class Run:
         self.master.restore(state.master)
         self.recorder, self._control_log = state.recorder.copy(), state.control_log.copy()
         self.recorder.detach()
-        self._notices = list(state.notices)
+        self._alarms.records, self._notices = dict(state.alarms), list(state.notices)
         self.steps, self._cycle_days = state.steps, state.cycle_days
         self.failure, self.moment = None, object()
 
@@ -164,13 +169,18 @@ class Run:
             daily = totals_by_period(recorder, weather, start, "%Y-%m-%d")
             summary = replace(summary, periodic=Periodic(bool(cycle), cycle, daily))
         days = 1 if cycle else (self.time - start) / DAY
+        unpriced: list[str] = []
         if self._bill is not None and days:
+            burning = self.scenario.economics, self.scenario.parts, tallies_by_part(recorder, cycle)
+            fuel, unpriced = fuel_bill(*burning), list(unpriced_fuels(*burning))
             hours = {part: summary.hours[flag] for part, flag in legend.running_flags().items()}
-            costs = appraise(self.scenario.economics, self._bill, summary, hours, days)
+            costs = appraise(self.scenario.economics, self._bill, fuel, summary, hours, days)
             summary = replace(summary, economics=costs)
+        alarms = self._alarms.warnings(self.scenario.parts, weather)
         logs = self.master.instances.items()
         logged = (f"{name}: {message}" for name, each in logs for message in each.log.warnings)
-        return replace(summary, warnings=[*self._notices, *warnings_of(recorder, summary), *logged])
+        warnings = [*self._notices, *alarms, *warnings_of(summary), *unpriced, *logged]
+        return replace(summary, warnings=warnings)
 
     def _advance(self, count: int, progress: Progress | None) -> None:
         """While the master steps one chunk, another thread books the last and samples the next."""
@@ -180,6 +190,7 @@ class Run:
 
         def book(times: Array, rows: Array) -> None:
             self._control_log.watch(times, rows)
+            self._alarms.watch(times, rows)
             recorder.commit(times, rows)
 
         with BackgroundThread(is_needed=len(chunks) > 1) as thread:

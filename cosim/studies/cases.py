@@ -14,6 +14,7 @@ from cosim.errors import InputError
 from cosim.loading import load
 from cosim.scenario.checked import Scenario
 from cosim.scenario.document import Source, read_document
+from cosim.scenario.user_modules import imported_files
 from cosim.summary import Plain
 
 _REFERENCE = re.compile(r"(.*\.(?:py|ssp))(:.*)|(.*)", re.IGNORECASE | re.DOTALL)
@@ -47,7 +48,8 @@ class BaseScenario:
     """What all cases share.
 
     Every file that it or a case names is in `files`, and every type from another package in
-    `installed`, each with a digest of its content.
+    `installed`, each with a digest of its content. So are the user's modules that those files
+    import, in `imported`.
     """
 
     name: str
@@ -55,6 +57,7 @@ class BaseScenario:
     changes: Case
     files: dict[str, str] = field(default_factory=dict)
     installed: dict[str, str] = field(default_factory=dict)
+    imported: dict[str, str] = field(default_factory=dict)
     _entry_points: dict[str, list[EntryPoint]] = field(default_factory=installed_types)
 
     @staticmethod
@@ -86,8 +89,9 @@ class BaseScenario:
 
     def identity(self, more: object) -> Any:
         """With each file's content in place of its path, so that a folder may move."""
-        facts = [self.tables, self.changes.values, self.portable({"": more})]
-        return relocated(facts + [self.installed] * bool(self.installed), self.files)
+        facts: list[object] = [self.tables, self.changes.values, self.portable({"": more})]
+        facts += filter(None, [self.installed, sorted(self.imported.values())])
+        return relocated(facts, self.files)
 
     def _portable(self, value: object, folder: Path) -> object:
         if value is None or isinstance(value, bool | int | float):
@@ -107,9 +111,15 @@ class BaseScenario:
         if not (Path(name).suffix and os.path.isfile(file)):  # noqa: PTH113
             return str(value)
         if file not in self.files:
-            with Path(file).open("rb") as stream:
-                self.files[file] = hashlib.file_digest(stream, "sha256").hexdigest()
+            self.files[file] = _digest(Path(file))
+            if file.endswith(".py"):
+                self.imported |= {str(each): _digest(each) for each in imported_files(Path(file))}
         return file + (match[2] or "")
+
+
+def _digest(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def relocated(data: Any, places: Mapping[str, str]) -> Any:

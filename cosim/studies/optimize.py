@@ -13,7 +13,8 @@ from cosim.scenario.lean import lean_tables
 from cosim.scenario.toml_text import toml_text
 from cosim.studies.cases import BaseScenario, Case
 from cosim.studies.study import Running, Study, check_size, column, opened
-from cosim.studies.variables import read_variables
+from cosim.studies.variables import Variable, read_variables
+from fmus.sizing.brief import bound_warnings
 
 _HOPELESS = 1e12
 
@@ -126,12 +127,28 @@ def optimize(
             if rows
             else ["no case met the constraints; widen the ranges"]
         )
+        findings["warnings"] += _on_bounds(variables, rows)
         texts = {}
         if len(rows) == 1:
             texts["best.toml"] = toml_text(
                 lean_tables(base.load(Case({name: rows[0][name] for name in vary})), {})
             )
         return store.finish("optimize", table, findings, **texts)
+
+
+def _on_bounds(variables: Sequence[Variable], best: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Of a Pareto front, only where all of it lies on one bound: its ends always may."""
+    warnings, remedy = [], "widen its range, if that can be built"
+    for each in variables:
+        if each.bounds and best:
+            unit = getattr(each.setting, "unit", "")
+            values = [row[each.name] for row in best]
+            innermost = min(values, key=lambda value: abs(2 * value - sum(each.bounds or ())))
+            if np.ptp(values) < np.ptp(each.bounds) / 2:
+                warnings += bound_warnings(
+                    each.name, innermost, each.bounds, unit * (unit != "1"), (remedy, remedy)
+                )
+    return warnings
 
 
 class _Search:

@@ -18,6 +18,7 @@ from filelock import FileLock, Timeout
 from cosim.errors import InputError, RunError
 from cosim.publishing import REPORT, check_free, publishing, write_text
 from cosim.studies.cases import BaseScenario, Case
+from cosim.studies.idle import idle_variables
 from cosim.studies.outcome import Outcome
 from cosim.studies.pools import Pool, cluster_pool, local_pool
 from cosim.summary import Plain
@@ -127,6 +128,7 @@ class CaseStore:
         warnings = [
             f"case {number} failed: {why}" for number, why in failed["failure"].head(5).items()
         ]
+        warnings += idle_variables(table, findings.get("varied", ()))
         summary = {
             "format_version": FORMAT_VERSION,
             "kind": kind,

@@ -1,12 +1,14 @@
 """What several parts share, so that it has one name, value and range everywhere."""
 
+from collections.abc import Sequence
 from math import pi
 from typing import Any
 
 from fmus.declaration.accounts import Alarm
 from fmus.declaration.costs import Price
-from fmus.declaration.variables import Input, Parameter
-from fmus.maths import Expr, where
+from fmus.declaration.variables import Follows, Input, Parameter
+from fmus.maths import Expr, maximum, minimum, where
+from fmus.units import ZERO_CELSIUS
 
 STEEL_HEAT_CAPACITY = 7900 * 500.0  # J/(m³·K), assumed
 
@@ -65,8 +67,52 @@ def fill_temperature() -> Parameter:
     return Parameter("150 degC", "K", description, min=260, max=1000)
 
 
-def fluid_out_of_range() -> Alarm:
-    return Alarm("The fluid is beyond its range, where it may freeze, boil or degrade")
+class FluidOutOfRange(Alarm):
+    """Set it with `watch_fluid`."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "The HTF is outside its range of temperature",
+            remedy="choose another fluid, or keep it within that",
+            by="K",
+        )
+
+    def explain(self, part: Any, excess: float) -> tuple[str, str]:
+        fluid = part.fluid
+        lowest, highest = fluid.min_temperature - ZERO_CELSIUS, fluid.max_temperature - ZERO_CELSIUS
+        if excess < 0:
+            return (
+                f"The {fluid} is below its lowest temperature of {lowest:z.0f} °C, "
+                "where it would freeze or stop flowing but the model lets it flow",
+                "choose a fluid that stays liquid in this climate",
+            )
+        if excess > 0:
+            return (
+                f"The {fluid} is above its highest temperature of {highest:z.0f} °C, "
+                "where it may boil or degrade",
+                "lower the controller's max_temperature, raise the flow, or choose another fluid",
+            )
+        return super().explain(part, excess)
+
+
+def watch_fluid(part: Any, temperatures: Sequence[Expr]) -> None:
+    above = maximum(*temperatures, part.fluid.max_temperature) - part.fluid.max_temperature
+    below = minimum(*temperatures, part.fluid.min_temperature) - part.fluid.min_temperature
+    part.fluid_out_of_range = above > below
+    part.fluid_out_of_range_by = where(above > 0, above, below)
+
+
+def nominal_flow(size: Parameter, *, only_up: bool = False) -> Parameter:
+    """1 kg/s at the default size. A `friction` that is given alone is for 1 kg/s at any size."""
+    follows = Follows(size, only_up=only_up, unless="friction")
+    return Parameter(
+        1,
+        "kg/s",
+        "Flow at which the pressure drop is `friction`",
+        min=1e-3,
+        max=1e4,
+        follows=follows,
+    )
 
 
 def share(default: float, description: str, **bounds: Any) -> Parameter:

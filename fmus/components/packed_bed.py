@@ -13,7 +13,7 @@ from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import TRICKLE, Fluid, Inlet, Outlet, Stream
 from fmus.declaration.traits import Look
 from fmus.declaration.variables import Count, Input, Output, Parameter, State
-from fmus.maths import Expr, any_of, clip, maximum, mean, sqrt, where
+from fmus.maths import Expr, clip, maximum, mean, sqrt, where
 from fmus.units import ZERO_CELSIUS
 
 
@@ -58,7 +58,7 @@ class PackedBed(Component, type_name="packed-bed", look=Look("tank"), smooth=Tru
     bottom_temperature = Output("K", "Fluid in the bottom layer", role="key_temperature")
     heat_loss = Loss("Thermal storage heat loss")
     stored_energy = StoredEnergy("Heat in fluid and rock")
-    fluid_out_of_range = common.fluid_out_of_range()
+    fluid_out_of_range = common.FluidOutOfRange()
 
     tank_per_m3 = common.tank_price()
     rock_per_m3 = Price(90, "Rock fill (D.201, D.210)")
@@ -119,7 +119,7 @@ class PackedBed(Component, type_name="packed-bed", look=Look("tank"), smooth=Tru
         self.heat_loss = sum(to_air)
         self.stored_energy = fluid_mass * sum(enthalpies)
         self.stored_energy += rock_volume * rock_capacity * (sum(rocks) - self.nodes * ZERO_CELSIUS)
-        self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, temperatures))
+        common.watch_fluid(self, temperatures)
 
     def looks_ahead(self, output: str) -> bool:
         return self.closed_loop and output == "outlet_temperature"

@@ -1,8 +1,9 @@
 """The outputs that a run adds up: energy flows, services, tallies and alarms."""
 
+from collections.abc import Iterator
 from typing import Any, ClassVar, NamedTuple
 
-from fmus.declaration.variables import Bundle, Input, Output, Variable
+from fmus.declaration.variables import Bundle, Declaration, Input, Output, Variable
 from fmus.errors import DeclarationError
 from fmus.maths import Expr
 
@@ -17,10 +18,49 @@ TALLY_UNITS = {
 
 
 class Alarm(Output):
-    """True while the model is outside what it is good for. A run warns, with the hours."""
+    """True while the model is outside what it is good for. A run warns of it.
 
-    def __init__(self, description: str) -> None:
+    The warning names the part, and says for how long and when first.
+
+    Parameters
+    ----------
+    description : str
+        What is wrong, and which way.
+    remedy : str, optional
+        What the user should change.
+    by : str, optional
+        A unit. It adds the output `NAME_by`, for how far the limit is passed: positive above it,
+        and negative below. The warning gives the worst. A share, "1", is shown in per cent.
+    """
+
+    remedy = ""
+
+    def __init__(self, description: str, *, remedy: str = "", by: str = "") -> None:
         super().__init__(bool, description)
+        self.remedy = remedy
+        self._by = [Output(by, "How far, during that alarm", difference=by == "K")] if by else []
+        for each in self._by:
+            each.if_unset = 0
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        super().__set_name__(owner, name)
+        for each in self._by:
+            each.__set_name__(owner, f"{name}_by")
+            setattr(owner, each.name, each)
+
+    def members(self) -> Iterator[Declaration]:
+        return iter(getattr(self, "_by", ()))  # one from an imported FMU has none
+
+    def explain(self, part: Any, excess: float) -> tuple[str, str]:
+        """What is wrong with that part, and what to change, for an excess of this sign."""
+        return self.description, self.remedy
+
+
+def later_alarm(description: str, *, remedy: str, by: str = "") -> Alarm:
+    """For a released part: a user's subclass with equations of its own need not set it."""
+    alarm = Alarm(description, remedy=remedy, by=by)
+    alarm.if_unset = 0
+    return alarm
 
 
 class StoredEnergy(Output):

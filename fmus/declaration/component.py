@@ -6,12 +6,13 @@ from dataclasses import fields
 from functools import lru_cache
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 from weakref import WeakKeyDictionary
 
-from fmus.declaration.accounts import Backup, Generation, Tally
-from fmus.declaration.costs import FuelPrice
-from fmus.declaration.heat_ports import HeatIn
+from fmus.declaration.accounts import Backup, Discharge, Generation, Tally
+from fmus.declaration.costs import FuelPrice, Price
+from fmus.declaration.heat_ports import HeatIn, HeatPort
+from fmus.declaration.hooks import CostFunction, SizingMethod, hook_of
 from fmus.declaration.ports import EnthalpyIn
 from fmus.declaration.roles import Role
 from fmus.declaration.scope import rescoped, set_scope, trace_of, values_of
@@ -67,6 +68,7 @@ class Component:
         if variables is not None:
             _VARIABLES[cls] = variables
         if not any(base in _VARIABLES for base in cls.__mro__):
+            _restate_prices(cls)
             _check_declarations(cls)
 
     def __init__(self, /, **settings: object) -> None:
@@ -182,6 +184,12 @@ def is_engine(component: Component) -> bool:
     return bool(makes and takes) and not has_role(component, Role.SUNLIGHT)
 
 
+def usual_use(component: Component) -> Literal["electricity", "heat"]:
+    """What its costs serve, unless they say."""
+    gives_power = [*declared(component, Generation), *declared(component, Discharge)]
+    return "heat" if declared(component, HeatPort) and not gives_power else "electricity"
+
+
 def has_role(component: Component, role: Role) -> bool:
     return any(output.role is role for output in declared(component, Output).values())
 
@@ -223,7 +231,9 @@ def trace(component: Component) -> Trace:
             values[name] = record.add_symbols(group, variable)
     try:
         symbolic.equations()
-        for name in declared(component, Output):
+        for name, output in declared(component, Output).items():
+            if name not in record.outputs and output.if_unset is not None:
+                record.assign(output, output.if_unset)
             if name not in record.outputs:
                 raise DeclarationError(f"output '{name}' is never set; assign self.{name}")
         record.check()
@@ -260,6 +270,14 @@ def _traits_of_new(cls: type[Component], keywords: Mapping[str, Any]) -> Traits:
     return Traits(**inherited | as_attributes | dict(keywords))
 
 
+def _restate_prices(cls: type[Component]) -> None:
+    """A plain number under an inherited price's name is that price's new default."""
+    for base in reversed(cls.__bases__):
+        for name, price in declared(base, Price).items() if issubclass(base, Component) else ():
+            if name in vars(cls) and not isinstance(vars(cls)[name], Declaration):
+                setattr(cls, name, price.with_default(vars(cls)[name]))
+
+
 def _check_declarations(cls: type[Component]) -> None:
     for bundle in declared(cls, Bundle).values():
         for member in bundle.members():
@@ -276,6 +294,8 @@ def _check_declarations(cls: type[Component]) -> None:
             or not name.isascii()
         ):
             raise DeclarationError(f"{cls.__name__} cannot declare '{name}'; rename it")
+    for kind in CostFunction, SizingMethod:
+        hook_of(cls, kind)  # which refuses two of a kind
     running = [name for name, each in declared(cls, Output).items() if each.role is Role.RUNNING]
     if running[1:]:
         raise DeclarationError(
@@ -306,6 +326,11 @@ def _resolve(cls: type[Component], given: Mapping[str, object]) -> dict[str, Any
             raise SettingError(error.problem, name) from None
         if isinstance(setting, Preset):
             chosen.update(setting.choices[values[name]])
+    stated = {*given, *chosen}
+    # A size is declared before its followers.
+    for name, parameter in declared(cls, Parameter).items():
+        if name not in stated:
+            values[name] = parameter.default_for(values, stated)
     return {name: values[name] for name in settings}
 
 

@@ -1,8 +1,9 @@
 """What a part costs: its prices, and the items that its cost function returns."""
 
+import copy
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from fmus.declaration.scope import values_of
 from fmus.declaration.variables import Declaration, Parameter
@@ -22,9 +23,10 @@ class CostItem:
         What is bought.
     capital : float
         What it costs, in the scenario's currency, before labour.
-    serves : {"electricity", "heat", "any"}
+    serves : {"electricity", "heat", "any"}, optional
         What serves only "heat" (or cooling) is left out of the LCOE. "any" is for a field or a
         store: it counts towards the LCOE if the plant has an engine, and else serves heat.
+        Left out, it is "heat" for a part that gives or asks for heat and no electricity.
     life_years, life_hours : float, optional
         It is bought again after so many years, or hours of running, whichever ends first. The
         hours are those of the part's output with the role "running".
@@ -34,7 +36,7 @@ class CostItem:
 
     name: str
     capital: float
-    serves: Literal["electricity", "heat", "any"] = "electricity"
+    serves: Literal["electricity", "heat", "any"] | None = None
     life_years: float = math.inf
     life_hours: float = math.inf
     maintenance: float | None = None
@@ -42,7 +44,7 @@ class CostItem:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
             raise DeclarationError('a CostItem begins with its name: CostItem("engine", 9000)')
-        if self.serves not in _USES:
+        if self.serves not in (*_USES, None):
             raise DeclarationError(f"serves is {self.serves!r:.30}; give one of {', '.join(_USES)}")
         ranges = {
             "capital": (0, _DEAREST),
@@ -81,6 +83,15 @@ class Price(Declaration):
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = self.setting.name = name
 
+    def with_default(self, default: object) -> Self:
+        """The same price, for a subclass that states another number."""
+        price = copy.copy(self)
+        price.setting = Parameter(
+            default, "1", self.description, min=self.setting.min, max=self.setting.max
+        )
+        price.setting.name = self.name
+        return price
+
     def __get__(self, component: Any, owner: type | None = None) -> Any:
         if component is not None and self.name not in values_of(component):
             raise AttributeError(f"the price '{self.name}' is known only in the cost function")
@@ -98,10 +109,11 @@ class FuelPrice(Price):
         The name of the tally's total, such as "diesel_litres".
     units_priced : float, optional
         How many of the price's units are in one of the total's, such as kWh in a kilogram.
-    serves : {"electricity", "heat"}
-        Fuel that serves heat is left out of the LCOE.
+    serves : {"electricity", "heat"}, optional
+        Fuel that serves heat is left out of the LCOE, with the carbon cost of the part's "co2_kg".
+        Left out, it follows from the part, as for a `CostItem`.
     co2_kg : float, optional
-        For one of the total's units: that much of the carbon cost goes with the fuel.
+        For one of the total's units. It divides the CO₂ of a part that burns fuels for both uses.
     """
 
     def __init__(
@@ -111,11 +123,11 @@ class FuelPrice(Price):
         *,
         total: str,
         units_priced: float = 1.0,
-        serves: Literal["electricity", "heat"] = "electricity",
+        serves: Literal["electricity", "heat"] | None = None,
         co2_kg: float = 0.0,
     ) -> None:
         super().__init__(default, description)
-        if serves not in _USES[:2]:
+        if serves not in (*_USES[:2], None):
             raise DeclarationError(f"serves is {serves!r:.30}; give electricity or heat")
         self.total, self.units_priced = total, units_priced
         self.serves, self.co2_kg = serves, co2_kg

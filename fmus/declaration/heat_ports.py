@@ -6,7 +6,8 @@ left, and passes the running total on. So both sides count the same energy in th
 
 from typing import Any, NamedTuple
 
-from fmus.declaration.accounts import EnergyFlow
+from fmus.declaration.accounts import EnergyFlow, Tally
+from fmus.declaration.costs import FuelPrice
 from fmus.declaration.variables import Bundle, Input, Output, Parameter, Variable
 from fmus.maths import Expr, maximum
 
@@ -62,7 +63,9 @@ class _OpenDemand(NamedTuple):
 class Supply(HeatPort):
     """A supplier's side. It reads as `.wanted`, in W, and `.temperature`; call `.give` on it.
 
-    `rating` is the parameter that gives its nominal power, for a user that is sized to suit.
+    `solar` says whether what it gives counts towards the solar fraction. Left out, it does unless
+    the part has a `FuelPrice` or tallies a fuel or CO₂. `rating` is the parameter that gives its
+    nominal power, for a user that is sized to suit; left out, it is the one called `capacity`.
     """
 
     def __init__(
@@ -70,7 +73,7 @@ class Supply(HeatPort):
         description: str,
         *,
         cooling: bool = False,
-        solar: bool = True,
+        solar: bool | None = None,
         rating: Parameter | None = None,
     ) -> None:
         usual = "15 degC" if cooling else "45 degC"
@@ -87,7 +90,12 @@ class Supply(HeatPort):
             "called": Output(bool, "some is wanted from here"),
         }
         super().__init__(description, cooling, signals)
-        self.solar, self.rating = solar, rating
+        self.solar, self.rating = solar is not False, rating
+        self._is_said = solar is not None
+
+    def is_solar_in(self, cls: type) -> bool:
+        members = (each for base in cls.__mro__ for each in vars(base).values())
+        return self.solar and (self._is_said or not any(map(_is_of_fuel, members)))
 
     def __get__(self, component: Any, owner: type | None = None) -> Any:
         if component is None:
@@ -109,9 +117,15 @@ class _OpenSupply(NamedTuple):
             component,
             power=power,
             total=port.get(component, "before") + power,
-            total_solar=port.get(component, "before_solar") + port.solar * power,
+            total_solar=port.get(component, "before_solar")
+            + port.is_solar_in(type(component)) * power,
             called=self.wanted > 1,  # W: less is rounding, left by the supplier before
         )
+
+
+def _is_of_fuel(member: object) -> bool:
+    is_tally = isinstance(member, Tally) and member.total in ("co2_kg", "diesel_litres", "lpg_kg")
+    return is_tally or isinstance(member, FuelPrice)
 
 
 def _power(description: str, *, sampled: bool = False) -> Input:

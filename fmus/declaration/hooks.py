@@ -34,13 +34,14 @@ class SizingMethod:
 class Hook(NamedTuple):
     function: Callable[..., Any]
     mark: Any
+    owner: type
 
     @property
     def file(self) -> Path:
         return Path(self.function.__code__.co_filename)
 
 
-def cost_function(method: F) -> F:
+def cost_function(method: F | None = None) -> F:
     """Mark the method that gives a part's capital cost.
 
     Parameters
@@ -49,6 +50,8 @@ def cost_function(method: F) -> F:
         `method(self, plant)` returns a list of `CostItem`. `plant` maps every part's name to its
         component. The part's settings and its `Price`s read as plain numbers.
     """
+    if method is None:
+        raise DeclarationError("write @cost_function with no brackets")
     setattr(method, _MARK, CostFunction())
     return method
 
@@ -84,13 +87,14 @@ def sizing_method(
 
 def hook_of(cls: type, kind: type[CostFunction | SizingMethod]) -> Hook | None:
     """The marked method of the nearest class that has one, or a method that overrides that."""
-    overriding: dict[str, FunctionType] = {}
     for base in cls.__mro__:
         methods = {n: each for n, each in vars(base).items() if isinstance(each, FunctionType)}
         marked = [n for n, each in methods.items() if isinstance(getattr(each, _MARK, None), kind)]
         if marked[1:]:
             raise DeclarationError(f"{base.__name__} marks {' and '.join(marked)} alike; keep one")
         for name in marked:
-            return Hook(overriding.get(name, methods[name]), getattr(methods[name], _MARK))
-        overriding = methods | overriding
+            owner = next(
+                each for each in cls.__mro__ if isinstance(vars(each).get(name), FunctionType)
+            )
+            return Hook(vars(owner)[name], getattr(methods[name], _MARK), owner)
     return None

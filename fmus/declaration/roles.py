@@ -10,6 +10,8 @@ class Role(StrEnum):
     NONE = "none"
     COLLECTED_HEAT = "collected_heat"
     """Adds to the plant's collected heat."""
+    AUXILIARY_HEAT = "auxiliary_heat"
+    """Enters the fluid beside the collected heat, and is kept out of the solar fractions."""
     APERTURE_AREA = "aperture_area"
     SUNLIGHT = "sunlight"
     """Adds to the irradiation by which the plant's efficiency is divided."""
@@ -28,6 +30,7 @@ class Role(StrEnum):
 
 _UNITS = {
     Role.COLLECTED_HEAT: "W",
+    Role.AUXILIARY_HEAT: "W",
     Role.APERTURE_AREA: "m2",
     Role.SUNLIGHT: "W",
     Role.DNI: "W/m2",
@@ -56,7 +59,7 @@ def checked_role(word: str, unit: str, *, is_mean: bool, is_list: bool) -> Role:
     role = Role(word)
     if unit != _UNITS.get(role, unit):
         raise DeclarationError(f"the role {role} is for an output of {_UNITS[role]}; declare that")
-    if unit.startswith("W") and role in _SUMMED and not is_mean:
+    if unit.startswith("W") and role is not Role.NONE and not is_mean:
         raise DeclarationError(f"the role {role} is summed over time; give its output mean=True")
     if role is Role.LAYER_TEMPERATURES and not is_list:
         raise DeclarationError(f"the role {role} is for a list; give its output a size")

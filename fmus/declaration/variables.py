@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from fmus.declaration.roles import Role, checked_role, conventional_role
 from fmus.declaration.scope import trace_of, values_of
@@ -162,7 +162,43 @@ class Parameter(Settable):
     """A value that is fixed for a run. Changing it never recompiles.
 
     `min` and `max` bound it, in SI. `difference=True` marks kelvins that are not a temperature.
+    With `follows`, the default is for the default size of the part, and scales with it.
     """
+
+    follows: "Follows | None" = None
+
+    def __init__(
+        self,
+        default: Any,
+        kind: Kind,
+        description: str,
+        *,
+        follows: "Follows | None" = None,
+        **bounds: Any,
+    ) -> None:
+        super().__init__(default, kind, description, **bounds)
+        self.follows = follows
+
+    def default_for(self, settings: Mapping[str, Any], given: Collection[str]) -> Any:
+        if not self.follows or self.follows.unless in given:
+            return self.default
+        return min(max(self.default * self.follows.factor(settings), self.min), self.max)
+
+
+class Follows(NamedTuple):
+    """A default that goes with a `power` of another parameter, the part's `size`.
+
+    With `only_up` it never falls. It stays as it is if the setting `unless` is given.
+    """
+
+    size: Parameter
+    power: float = 1.0
+    only_up: bool = False
+    unless: str = ""
+
+    def factor(self, settings: Mapping[str, Any]) -> float:
+        ratio = settings[self.size.name] / self.size.default
+        return (max(ratio, 1.0) if self.only_up else ratio) ** self.power
 
 
 class Input(Settable):
@@ -200,6 +236,8 @@ class Output(Variable):
 
     target = ""
     stated_role: Role | None = None
+    if_unset: float | None = None
+    """Its value if the equations need not assign it."""
 
     def __init__(
         self,

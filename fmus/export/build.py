@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from fmus.cache import cached_folder
 from fmus.declaration.component import Component, declared, is_catalogued, scalars, trace, traits
+from fmus.declaration.costs import FuelPrice
 from fmus.declaration.variables import Settable, Structure
 from fmus.errors import DeclarationError
 from fmus.export.c_source import equations_source
@@ -105,7 +106,7 @@ def _translate(component: Component, starts: Mapping[str, float], exchange: bool
         program = Program(record, exchange=exchange)
         body = equations_source(program)
         for signal in program.variables:
-            base_exponents(signal.declaration.unit or "1")
+            _check_unit(signal.name, signal.declaration.unit or "1")
     except DeclarationError as error:
         raise DeclarationError(f"{type(component).__name__}: {error}") from None
     dependencies = None
@@ -126,8 +127,16 @@ def _translate(component: Component, starts: Mapping[str, float], exchange: bool
         {name: str(component.settings[name]) for name in declared(component, Structure)},
         [s.name for s in program.outputs if is_as_set and component.looks_ahead(s.name)],
         dependencies,
+        fuels=declared(component, FuelPrice),
     )
     return Translation(interface, body, program.size, program.regions["TIME"])
+
+
+def _check_unit(name: str, unit: str) -> None:
+    try:
+        base_exponents(unit)
+    except DeclarationError as error:
+        raise DeclarationError(f"{name}: {error}") from None
 
 
 def _identifier(component: Component) -> str:

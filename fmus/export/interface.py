@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fmus.declaration.costs import FuelPrice
 from fmus.declaration.variables import Input, Output, Parameter, State, Variable
 
 
@@ -30,6 +31,7 @@ class Interface:
     ahead: Collection[str] = ()
     dependencies: Sequence[Sequence[int]] | None = None
     experiment: Experiment = field(default_factory=Experiment)
+    fuels: Mapping[str, FuelPrice] = field(default_factory=dict)
 
     @property
     def offers_exchange(self) -> bool:

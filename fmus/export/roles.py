@@ -46,7 +46,20 @@ def add_roles(parent: Element, interface: Interface) -> None:
                 role.set("ahead", "true")
             if isinstance(variable, Output) and variable.stated_role:
                 role.set("role", variable.stated_role)
+            if isinstance(variable, accounts.Alarm) and variable.remedy:
+                role.set("remedy", " ".join(variable.remedy.split()))
             if isinstance(variable, accounts.Tally):
                 role.set("total", variable.total)
             if isinstance(variable, accounts.Bus):
                 role.set("bus", variable.kind.__name__)
+    for name, fuel in interface.fuels.items():
+        facts = {
+            "name": name,
+            "description": " ".join(fuel.description.split()),
+            "default": fuel.setting.default,
+            "total": fuel.total,
+            "units_priced": fuel.units_priced,
+            "serves": fuel.serves or "",
+            "co2_kg": fuel.co2_kg,
+        }
+        SubElement(roles, "FuelPrice", {key: str(value) for key, value in facts.items()})

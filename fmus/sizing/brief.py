@@ -67,7 +67,10 @@ class DesignBrief:
         """The name and component of the plant's one part of that class. Raises SettingError."""
         found = [(name, part) for name, part in self.parts.items() if isinstance(part, kind)]
         if len(found) != 1:
-            raise SettingError(f"it takes one {kind.__name__}, and there are {len(found)}")
+            raise SettingError(
+                f"{self.name} is sized for one {kind.__name__}, and there are {len(found)}; "
+                f"give {self.name} a sizing method of your own, in a subclass"
+            )
         return found[0]
 
 
@@ -99,3 +102,18 @@ def for_controller(brief: DesignBrief, **settings: Any) -> dict[str, dict[str, A
     controller = brief.parts.get("controller")
     known = {name: v for name, v in settings.items() if controller and name in controller.settings}
     return {"controller": known} if known else {}
+
+
+def bound_warnings(
+    what: str, value: float, bounds: tuple[float, float], unit: str, remedies: tuple[str, str]
+) -> list[str]:
+    """If a search for the best `value` ended within a hundredth of its range from either bound."""
+    low, high = bounds
+    for side, bound, remedy in zip(("lower", "upper"), bounds, remedies, strict=True):
+        if abs(value - bound) <= 0.01 * (high - low):
+            found = f"{value:.4g} {unit}".strip()
+            return [
+                f"the best {what}, {found}, is at the {side} bound of its search, so a better one "
+                f"may lie beyond; {remedy}"
+            ]
+    return []

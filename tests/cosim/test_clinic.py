@@ -70,7 +70,8 @@ def test_phoenix_closes_its_books_and_dumps_heat(shared_data):
     result = run(weather=shared_data / "weather" / "phoenix.epw")
     check_books(result)
     assert result.summary["totals"]["dumped_heat_kwh"] > 1000
-    assert not result.summary["warnings"]
+    (warning,) = result.summary["warnings"]
+    assert warning.startswith("controller: The collector is above max_temperature")
 
 
 def test_the_default_step_is_within_one_percent_of_a_fifth_of_it():

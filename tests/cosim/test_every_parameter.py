@@ -12,6 +12,9 @@ from fmus.declaration.component import declared
 ONE_ENGINE = "reference|average-day|pvt"
 IDLE = {
     r".* collector\.row_spacing": "there is one row",
+    r"(reference|average-day|pvt|pv-solar-heat) pump\.pressure_rating": (
+        "the head stays below a tenth of it"
+    ),
     rf"({ONE_ENGINE}) controller\.defocus_band": "the loop never gets hot enough to defocus",
     rf"({ONE_ENGINE}) orc\.cogeneration_effectiveness": "nothing asks for the exhaust's heat",
     r"cascade store\.conductance": "the store is bypassed, as in the paper",

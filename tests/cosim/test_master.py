@@ -1,5 +1,3 @@
-import tomllib
-
 import fmpy
 import numpy as np
 import pytest
@@ -7,7 +5,6 @@ from fmpy.fmi2 import FMU2Slave
 from fmpy.validation import validate_fmu
 
 import cosim
-from cosim.scenario.document import BUILT_IN
 from tests.support.models import Drain, Kettle
 from weather import read_weather
 
@@ -46,7 +43,10 @@ def test_a_plain_fmpy_loop_over_the_exported_fmus_reproduces_the_master(tmp_path
     files = {file.stem: str(file) for file in cosim.export_fmus(scenario, tmp_path / "fmus")}
     assert [validate_fmu(file) for file in files.values()] == [[]] * len(ORDER)
     parts = {name: PlainPart(files[name], tmp_path / name) for name in ORDER}
-    written = tomllib.loads(BUILT_IN["reference"].read_text(encoding="utf-8"))["connections"]
+    written = {name: {} for name in ORDER}
+    for sink, source in scenario.resolved()["connections"].items():
+        part, _, target = sink.partition(".")
+        written[part][target] = source
     times = 105 * 86400 + 300.0 * np.arange(3 * 288 + 1)
     weather = read_weather("greensboro").sample(times)
 

@@ -36,8 +36,8 @@ def plant(engine="stirling.py:Stirling"):
     tables["parts"]["controller"]["engine_tripped"] = False
     del tables["parts"]["orc"], tables["connections"]["orc"]
     del tables["connections"]["controller"]["engine_tripped"]
-    tables["connections"]["valve"]["inlet"] = "engine.outlet"
-    tables["connections"]["engine"] = {"inlet": "pump.outlet", "enable": "controller.engine_enable"}
+    tables["connections"]["loop"][1] = "engine"
+    tables["connections"]["engine"] = {"enable": "controller.engine_enable"}
     return tables
 
 
@@ -290,4 +290,5 @@ def test_a_result_without_a_legend_is_shown_as_one_with(name):
     stated, inferred = (
         run_data(r).legend for r in (result, cosim.Result(result.summary, result.series))
     )
-    assert (inferred.links, inferred.roles) == (stated.links, stated.roles)
+    shown = {column: role for column, role in stated.roles.items() if role != "auxiliary_heat"}
+    assert (inferred.links, inferred.roles) == (stated.links, shown)

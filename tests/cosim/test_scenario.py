@@ -25,7 +25,7 @@ class Heater(Component):
 '''
 WITH_HEATER = (
     ("[parts.orc]", '[parts.heater]\ntype = "controllers.py:Heater"\nduty = "2 kW"\n\n[parts.orc]'),
-    ('orc.inlet = "pump.outlet"', 'heater.inlet = "pump.outlet"\norc.inlet = "heater.outlet"'),
+    ('"pump", "orc"', '"pump", "heater", "orc"'),
 )
 
 
@@ -39,11 +39,15 @@ WITH_HEATER = (
         ('"trough"', '"through"', "did you mean 'trough'"),
         ("[simulation]", "[simulaton]", "did you mean 'simulation'"),
         ('step = "300 s"', "stepp = 300", "did you mean 'step'"),
-        ('"weather.wind_speed"', '"weather.windspeed"', "did you mean 'wind_speed'"),
-        ('"weather.wind_speed"', '"weather.dni"', "takes 'm/s', but weather.dni gives 'W/m2'"),
+        ('"weather.dni"', '"weather.windspeed"', "did you mean 'wind_speed'"),
+        (
+            '"weather.dni"',
+            '"weather.wind_speed"',
+            "takes 'W/m2', but weather.wind_speed gives 'm/s'",
+        ),
         ('"orc.tripped"', '"orc.flow"', "takes Boolean"),
         ('"valve.bypass"', '"hot_pipe.outlet"', "already feeds another inlet"),
-        ('"store.outlet"', '"stor.outlet"', "no part 'stor'; did you mean 'store'"),
+        ('"valve.bypass"', '"stor.outlet"', "no part 'stor'; did you mean 'store'"),
         ("format_version = 1", "format_version = 99", "newer than this heliocosim reads"),
         ('type = "mixer"', 'type = "mixer"\nfluid = "water"', "name one fluid"),
         ('type = "diverter"', 'type = "diverter"\nbypass_share = 1', "this input is fed by"),
@@ -59,15 +63,14 @@ def test_a_fault_in_a_file_is_reported_with_its_line(edited, old, new, message):
 
 
 def test_an_unconnected_input_gets_the_line_to_add(edited):
-    file = edited(('collector.dni = "weather.dni"', ""))
-    with pytest.raises(cosim.InputError, match=r'add collector\.dni = "weather\.dni" under'):
+    file = edited(('controller.incidence_cosine = "collector.incidence_cosine"', ""))
+    with pytest.raises(cosim.InputError, match=r"add controller\.incidence_cosine = .* under"):
         cosim.load(file)
 
 
-def test_an_input_may_be_given_a_constant_instead(edited):
-    file = edited(('collector.wind_speed = "weather.wind_speed"', ""))
+def test_an_input_may_be_given_a_constant_instead():
     calm, windy = (
-        cosim.run(file, start="04-16", days=1, overrides={"collector.wind_speed": wind}).summary
+        cosim.run(start="04-16", days=1, overrides={"collector.wind_speed": wind}).summary
         for wind in (0, "36 km/h")
     )
     assert calm["collected_heat_kwh"] > 1.05 * windy["collected_heat_kwh"]

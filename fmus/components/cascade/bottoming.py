@@ -62,7 +62,9 @@ class TurbineCycle(TakesSteam, type_name="turbine-cycle", look=Look("engine")):
     generator_loss = Loss("Generator losses")
     rejected_heat = Loss("Condenser heat rejection")
     working_fluid_out_of_range = Alarm(
-        "The steam would boil the fluid too near its critical point, so it boils lower"
+        "The steam would boil the fluid too near its critical point, so it boils lower",
+        remedy="lower controller.middle, or choose a fluid with a higher critical temperature",
+        by="K",
     )
 
     def equations(self) -> None:
@@ -77,3 +79,6 @@ class TurbineCycle(TakesSteam, type_name="turbine-cycle", look=Look("engine")):
         self.pump_power = self.pump_work = heat * shares.pump
         self.rejected_heat = heat + self.pump_work - shaft
         self.working_fluid_out_of_range = all_of(heat > 0, wanted > boiling + 0.01)
+        self.working_fluid_out_of_range_by = where(
+            self.working_fluid_out_of_range, wanted - boiling, 0
+        )

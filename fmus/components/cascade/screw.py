@@ -38,7 +38,11 @@ class ScrewCycle(TakesSteam, GivesSteam, type_name="screw-cycle", look=Look("eng
     generator_loss = Loss("Generator losses")
     vented_heat = Loss("Dumped steam")
     dumped_heat = Tally("dumped_heat_kwh", "The same")
-    over_pressure = Alarm("The steam is above 5 MPa, more than a screw expander's casing bears")
+    over_pressure = Alarm(
+        "The steam is above 5 MPa, more than a screw expander's casing bears",
+        remedy="lower controller.hot_side",
+        by="Pa",
+    )
 
     def equations(self) -> None:
         hot = self.inlet_temperature
@@ -55,6 +59,7 @@ class ScrewCycle(TakesSteam, GivesSteam, type_name="screw-cycle", look=Look("eng
         ratio = self.pressure / saturation(cold).pressure
         self.efficiency = where(self.running, screw_efficiency(self, ratio), 0)
         self.over_pressure = all_of(self.running, self.pressure > MOST_PRESSURE)
+        self.over_pressure_by = where(self.over_pressure, self.pressure - MOST_PRESSURE, 0)
 
     @sizing_method(CHOICES)
     def size_plant(self, brief: DesignBrief) -> Sizing:

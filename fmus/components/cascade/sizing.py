@@ -16,7 +16,7 @@ from fmus.declaration.component import changed
 from fmus.declaration.variables import Choice
 from fmus.errors import SettingError
 from fmus.fluids import steam
-from fmus.sizing.brief import DesignBrief, Sizing, for_controller
+from fmus.sizing.brief import DesignBrief, Sizing, bound_warnings, for_controller
 from fmus.sizing.diagram import draw_dome, draw_path, label_axes, saturation_line
 from fmus.sizing.numerics import peak, root
 from fmus.sizing.states import state
@@ -63,14 +63,21 @@ class Cascade:
                 raise SettingError("hot side, middle and condenser must fall in turn; part them")
             return (self.middle, power(self.middle)) if self.middle else peak(power, low, high, 0.1)
 
-        coolest = max(
-            _COOLEST_STEAM, (self.middle or turbine.condensing_temperature + turbine.pinch) + 15
-        )
-        hot = (
-            self.hot_side
-            or peak(lambda each: with_best_middle(each)[1], coolest, steam.HOTTEST, 0.1)[0]
-        )
+        hot = self.hot_side or peak(lambda each: with_best_middle(each)[1], *self.hot_range, 0.1)[0]
         return hot, *with_best_middle(hot)
+
+    @property
+    def hot_range(self) -> tuple[float, float]:
+        middle = self.middle or self.turbine.condensing_temperature + self.turbine.pinch
+        return max(_COOLEST_STEAM, middle + 15), steam.HOTTEST
+
+    def bounds_met(self, when: str, hot: float) -> list[str]:
+        remedies = "give controller.hot_side", "steam can boil no hotter"
+        return (
+            []
+            if self.hot_side
+            else bound_warnings(f"hot side {when}", hot, self.hot_range, "K", remedies)
+        )
 
     def best_under(self, beam: Any, air: Any, weights: Any = 1.0) -> tuple[float, float, float]:
         def heat(hot: float, middle: float) -> float:
@@ -85,8 +92,9 @@ def size_plant(screw: Any, brief: DesignBrief) -> Sizing:
     choices, plant = brief.choices, _plant(screw, brief)
     hot, middle, kwh = _best_year(plant, brief)
     settings = _settings(brief, plant, hot, middle)
+    on_bounds = plant.bounds_met("over the year", hot)
     if brief.settings_only:
-        return Sizing(settings)
+        return Sizing(settings, warnings=on_bounds)
     point = _point(plant, choices["dni"], choices["air_temperature"])
     pressures = {
         "at the design point": steam.saturation(point["hot_side_k"]).pressure,
@@ -117,6 +125,7 @@ def size_plant(screw: Any, brief: DesignBrief) -> Sizing:
         for when, pressure in pressures.items()
         if pressure > MOST_PRESSURE
     ]
+    warnings += plant.bounds_met("at the design point", point["hot_side_k"]) + on_bounds
     return Sizing(settings, figures, warnings, partial(_draw, plant, point))
 
 

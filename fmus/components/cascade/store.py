@@ -5,7 +5,7 @@ from fmus.components.cascade.links import GivesSteam, TakesSteam
 from fmus.declaration.accounts import Loss, StoredEnergy
 from fmus.declaration.heat_ports import MOST_HEAT
 from fmus.declaration.traits import Look
-from fmus.declaration.variables import Input, Output, Parameter, State
+from fmus.declaration.variables import Follows, Input, Output, Parameter, State
 from fmus.maths import clip, maximum, minimum, not_, where
 
 
@@ -20,7 +20,14 @@ class PhaseChangeStore(TakesSteam, GivesSteam, type_name="phase-change-store", l
     latent_over_sensible = common.kelvins(75, "Latent heat over heat capacity", 1, 1000)
     conductance = Parameter(1e5, "W/K", "UA, between steam and salt", min=1, max=1e9)
     approach = common.kelvins(10, "It boils water this far below its melting point", 0.5, 100)
-    loss_conductance = Parameter(40, "W/K", "UA, between salt and ambient air", min=0, max=1e6)
+    loss_conductance = Parameter(
+        40,
+        "W/K",
+        "UA, between salt and ambient air",
+        min=0,
+        max=1e6,
+        follows=Follows(capacity, 2 / 3),
+    )
     initial_temperature = common.initial_temperature()
 
     air_temperature = common.air_temperature()

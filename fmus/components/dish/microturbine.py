@@ -112,7 +112,10 @@ class Microturbine(Component, type_name="microturbine", look=Look("engine")):
     receiver_loss = Loss("Receiver heat loss")
     exhaust_loss = Loss("Exhaust loss")
     generator_loss = Loss("Mechanical and generator losses")
-    off_the_map = Alarm("The compressor would surge or choke, so the engine tripped")
+    off_the_map = Alarm(
+        "The compressor would surge or choke, so the engine tripped",
+        remedy="narrow the limits on its speed, or change design_pressure_ratio",
+    )
 
     def equations(self) -> None:
         from fmus.components.dish.brayton import design_machines

@@ -22,12 +22,13 @@ from fmus.components.dish.specification import (
 from fmus.declaration.component import changed, declared
 from fmus.declaration.variables import Output
 from fmus.fluids import air
-from fmus.sizing.brief import DesignBrief, Sizing
+from fmus.sizing.brief import DesignBrief, Sizing, bound_warnings
 from fmus.sizing.diagram import draw_path, label_axes
 from fmus.sizing.numerics import peak
 from fmus.sizing.states import state
 from fmus.units import ZERO_CELSIUS
 
+_PRESSURE_RATIOS, _DESIGN_DNIS = (2.2, 4.2), (400.0, 1000.0)
 _RECUPERATOR_FILM = 100.0  # W/(m²·K), App. A.3
 
 
@@ -84,7 +85,7 @@ class Point:
         return replace(self, engine=changed(self.engine, design_pressure_ratio=ratio))
 
     def best_ratio(self) -> float:
-        return peak(lambda ratio: self.at_ratio(ratio).efficiency, 2.2, 4.2, 0.01)[0]
+        return peak(lambda ratio: self.at_ratio(ratio).efficiency, *_PRESSURE_RATIOS, 0.01)[0]
 
 
 def size_plant(engine: Any, brief: DesignBrief) -> Sizing:
@@ -98,6 +99,7 @@ def size_plant(engine: Any, brief: DesignBrief) -> Sizing:
 
     this_year, *years = _years(brief, point)
     best = max(years, key=lambda year: year["annual_efficiency"])
+    best_ratio = point.best_ratio()
     ntu = engine.recuperator_effectiveness / (1 - engine.recuperator_effectiveness)
     rise = air.temperature_of(point.states.preheated) - air.temperature_of(point.states.compressed)
     heat_capacity = (point.states.preheated - point.states.compressed) / rise
@@ -126,7 +128,7 @@ def size_plant(engine: Any, brief: DesignBrief) -> Sizing:
         "year": this_year,
         "best_design_dni": best,
         **({"alternatives": years[::5]} if brief.compare else {}),
-        "best_pressure_ratio": point.best_ratio(),
+        "best_pressure_ratio": best_ratio,
         "speed_rpm": machines.speed * 30 / pi,
         "dish_area_m2": area,
         "dish_diameter_m": sqrt(4 * area / pi),
@@ -138,7 +140,13 @@ def size_plant(engine: Any, brief: DesignBrief) -> Sizing:
         "solar_to_electric_efficiency": point.efficiency,
         "net_power_w": point.power,
     }
-    return Sizing(settings, figures, draw=partial(_draw, point))
+    ratios = "try a lower design_pressure_ratio", "try a higher design_pressure_ratio"
+    beams = "try a lower design.dni", "try a higher design.dni"
+    warnings = [
+        *bound_warnings("pressure ratio", best_ratio, _PRESSURE_RATIOS, "", ratios),
+        *bound_warnings("design DNI", best["dni_w_per_m2"], _DESIGN_DNIS, "W/m²", beams),
+    ]
+    return Sizing(settings, figures, warnings, draw=partial(_draw, point))
 
 
 def _years(brief: DesignBrief, point: Point) -> list[dict[str, float]]:
@@ -180,7 +188,7 @@ def _years(brief: DesignBrief, point: Point) -> list[dict[str, float]]:
             "dumped_share": float(sky["dni"][made == 0].sum() / sky["dni"].sum()),
         }
 
-    return [year(dni) for dni in (point.dni, *np.arange(400, 1001, 10.0).tolist())]
+    return [year(dni) for dni in (point.dni, *np.linspace(*_DESIGN_DNIS, 61).tolist())]
 
 
 def _path(point: Point) -> list[tuple[str, float, float]]:

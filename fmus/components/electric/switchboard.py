@@ -46,7 +46,9 @@ class Switchboard(Component, type_name="switchboard", free=True):
     dumped_power = Tally("dumped_electricity_kwh", "Curtailed surplus")
     unpowered = Tally("unpowered_auxiliaries_kwh", "What the auxiliaries used and nothing supplied")
     blackout = Alarm(
-        "There was no electricity for the plant's own pumps and fans, which ran anyway"
+        "There was no electricity for the plant's own pumps and fans, which ran anyway",
+        remedy="enlarge the battery or what charges it, or add a generator",
+        by="W",
     )
 
     def equations(self) -> None:
@@ -65,6 +67,7 @@ class Switchboard(Component, type_name="switchboard", free=True):
         self.dumped_power = maximum(generator + battery - deficit, 0)
         self.unpowered = short - unmet
         self.blackout = self.unpowered > NEGLIGIBLE
+        self.blackout_by = self.unpowered
         solar_share = self._solar_share(maximum(solar - self.dumped_power, 0), generator, battery)
         self.electricity = Provision(load - unmet, unmet, solar_share * (load - unmet))
 

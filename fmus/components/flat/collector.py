@@ -12,7 +12,7 @@ from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
 from fmus.declaration.traits import Look
 from fmus.declaration.variables import Count, Input, Output, Parameter, Preset, State
-from fmus.maths import absolute, any_of, maximum, mean
+from fmus.maths import absolute, maximum, mean
 
 CURVES = {
     # Orosz (2012), eq. 20 of Table 2.2, whose 7.884 kJ/(h·m²·K) is 2.19 W/(m²·K)
@@ -33,7 +33,8 @@ class FlatCollector(TiltedPlane, type_name="flat-collector", look=Look("collecto
     linear_loss = Parameter(2.19, "W/(m2.K)", "Linear heat loss coefficient a₁", min=0.1, max=30)
     quadratic_loss = Parameter(0, "W/(m2.K2)", "Quadratic heat loss coefficient a₂", min=0, max=0.2)
     heat_capacity = Parameter("8 kJ/(m2.K)", "J/(m2.K)", "With its fluid", min=100, max=1e6)
-    friction = Parameter("30 kPa", "Pa", "Pressure drop at 1 kg/s", min=0, max=1e7)
+    friction = Parameter("30 kPa", "Pa", "Pressure drop at the nominal flow", min=0, max=1e7)
+    nominal_flow = common.nominal_flow(area)
     initial_temperature = common.initial_temperature()
 
     inlet = Inlet(fluid)
@@ -52,7 +53,7 @@ class FlatCollector(TiltedPlane, type_name="flat-collector", look=Look("collecto
     radiator_loss = Loss("Flat collector heat dump")
     dumped_heat = Tally("dumped_heat_kwh", "Heat dumped")
     stored_energy = StoredEnergy("Heat in the collector")
-    fluid_out_of_range = common.fluid_out_of_range()
+    fluid_out_of_range = common.FluidOutOfRange()
 
     tubes_base = Price(54, "Flat-plate or evacuated-tube collector, each (eq. 25)")
     tubes_per_m2 = Price(432, "The same, for each m² (eq. 25)")
@@ -78,7 +79,9 @@ class FlatCollector(TiltedPlane, type_name="flat-collector", look=Look("collecto
             start=fluid.enthalpy(self.initial_temperature),
         )
 
-        pressure_loss = inlet.pressure_loss + self.friction * inlet.mass_flow**2
+        pressure_loss = (
+            inlet.pressure_loss + self.friction * (inlet.mass_flow / self.nominal_flow) ** 2
+        )
         self.outlet = Stream(inlet.mass_flow, enthalpies[-1], pressure_loss)
         self.aperture_area, self.end_temperature = self.area, temperatures[-1]
         self.collected_heat = self.outlet_enthalpy_flow - self.inlet_enthalpy_flow
@@ -87,7 +90,7 @@ class FlatCollector(TiltedPlane, type_name="flat-collector", look=Look("collecto
         self.heat_loss = self.area * mean(to_air)
         self.radiator_loss = self.dumped_heat = self.area * mean(dumped)
         self.stored_energy = self.area * mass * mean(enthalpies)
-        self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, temperatures))
+        common.watch_fluid(self, temperatures)
 
     @cost_function
     def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:

@@ -46,6 +46,7 @@ class AbsorptionChiller(LoopUser, type_name="absorption-chiller"):
     cooler = Preset("wet-tower", "Sets how the heat is rejected", COOLERS)
 
     capacity = Parameter("15 kW", "W", "Nominal cooling; it scales the machine", min=0, max=1e8)
+    nominal_flow = common.nominal_flow(capacity, only_up=True)
     fitted_capacity = Parameter(10e3, "W", "That of the machine that was fitted", min=100, max=1e8)
     reject_factor = Parameter(
         2.5, "1", "a in ΔΔt = t_drive − a·t_reject + e·t_chilled", min=0, max=9

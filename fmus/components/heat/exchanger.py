@@ -17,10 +17,16 @@ PLATE_U_VALUE = 1000.0  # W/(m²·K), assumed: it turns the UA into an area, for
 
 
 class LoopUser(Component, look=Look("exchanger")):
-    """A part in series in a fluid loop, with a bypass that lets it take only what it needs."""
+    """A part in series in a fluid loop, with a bypass that lets it take only what it needs.
+
+    A small one keeps the nominal flow of 1 kg/s, since its bypass carries the rest of the loop's.
+    """
 
     fluid = Fluid()
-    friction = Parameter("5 kPa", "Pa", "Pressure drop at 1 kg/s", min=0, max=1e7)
+    friction = Parameter("5 kPa", "Pa", "Pressure drop at the nominal flow", min=0, max=1e7)
+    nominal_flow = Parameter(
+        1, "kg/s", "Flow at which the pressure drop is `friction`", min=1e-3, max=1e4
+    )
 
     inlet = Inlet(fluid)
     enable = Input(True, bool, "Whether it may take heat", optional=True)
@@ -31,7 +37,8 @@ class LoopUser(Component, look=Look("exchanger")):
     def take(self, heat: Expr) -> None:
         mass_flow, enthalpy, pressure_loss = self.inlet
         cooled = enthalpy - where(heat > 0, heat / mass_flow, 0)
-        self.outlet = Stream(mass_flow, cooled, pressure_loss + self.friction * mass_flow**2)
+        pressure_loss += self.friction * (mass_flow / self.nominal_flow) ** 2
+        self.outlet = Stream(mass_flow, cooled, pressure_loss)
         self.running = heat > 0
 
 
@@ -39,6 +46,7 @@ class HeatExchanger(LoopUser, type_name="heat-exchanger"):
     """Gives a user the heat it asks for from a loop, as far as the loop is hotter than the user."""
 
     conductance = Parameter(1000, "W/K", "UA, between the HTF's inlet and the user", min=0, max=1e8)
+    nominal_flow = common.nominal_flow(conductance, only_up=True)
     effectiveness = share(
         0.8, "Effectiveness: the most that the HTF cools towards the user's temperature"
     )

@@ -34,7 +34,7 @@ class Pipe(Component, type_name="pipe", smooth=True, free=True):
     outlet = Outlet(fluid)
     heat_loss = Loss("Piping heat loss")
     stored_energy = StoredEnergy("Heat in fluid and wall")
-    fluid_out_of_range = common.fluid_out_of_range()
+    fluid_out_of_range = common.FluidOutOfRange()
 
     def equations(self) -> None:
         fluid, inlet = self.fluid, self.inlet
@@ -63,4 +63,4 @@ class Pipe(Component, type_name="pipe", smooth=True, free=True):
         self.outlet = Stream(inlet.mass_flow, self.fluid_enthalpy, pressure_loss)
         self.heat_loss = to_air
         self.stored_energy = mass * self.fluid_enthalpy
-        self.fluid_out_of_range = fluid.is_outside_range(temperature)
+        common.watch_fluid(self, [temperature])

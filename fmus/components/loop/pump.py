@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 
 from fmus.components.common import pass_temperature_on, share
-from fmus.declaration.accounts import Consumption, Gain
+from fmus.declaration.accounts import Consumption, Gain, later_alarm
 from fmus.declaration.component import Component
 from fmus.declaration.costs import CostItem, Price
 from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import Fluid, Outlet, Stream, Suction
 from fmus.declaration.traits import Look
 from fmus.declaration.variables import Input, Parameter
+from fmus.maths import maximum
 
 
 class Pump(Component, type_name="pump", look=Look("pump")):
@@ -23,13 +24,21 @@ class Pump(Component, type_name="pump", look=Look("pump")):
     extra_pressure_loss = Parameter(
         0, "Pa", "Pressure drop at full speed that no part accounts for", min=0, max=1e7
     )
+    pressure_rating = Parameter(
+        16e5, "Pa", "Most head that the loop's parts bear; PN16 is assumed", min=0, max=1e9
+    )
 
     inlet = Suction(fluid)
     speed = Input(1, "1", "Share of full speed", min=0, max=1)
 
     outlet = Outlet(fluid)
     power = Consumption("HTF pump")
-    fluid_heating = Gain("Pump heat to the HTF")
+    fluid_heating = Gain("Pump heat to the HTF", role="auxiliary_heat")
+    over_pressure = later_alarm(
+        "The loop's pressure drop is above its pressure_rating",
+        remedy="widen the pipes, raise the parts' nominal_flow, or lower the flow",
+        by="Pa",
+    )
 
     pump = Price(988, "Loop pump and drive, for 40 L/min (D.196, D.197)")
 
@@ -44,6 +53,8 @@ class Pump(Component, type_name="pump", look=Look("pump")):
         pass_temperature_on(self, unless=self.speed > 0)
         self.fluid_heating = drawn.mass_flow * specific_work
         self.power = self.fluid_heating / self.drive_efficiency
+        self.over_pressure_by = (self.speed > 0) * maximum(head - self.pressure_rating, 0)
+        self.over_pressure = self.over_pressure_by > 0
 
     @cost_function
     def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:

@@ -4,9 +4,17 @@ from collections.abc import Mapping
 
 from fmus.components import common
 from fmus.components.common import pass_temperature_on, share
-from fmus.components.orc.cycle import RankineCycle
+from fmus.components.orc.cycle import LEAST_FLOW, RankineCycle
 from fmus.components.orc.design_choices import CHOICES, OPTIONAL_CHOICES
-from fmus.declaration.accounts import Alarm, Consumption, Gain, Generation, Loss, StoredEnergy
+from fmus.declaration.accounts import (
+    Alarm,
+    Consumption,
+    Gain,
+    Generation,
+    Loss,
+    StoredEnergy,
+    later_alarm,
+)
 from fmus.declaration.component import Component
 from fmus.declaration.costs import CostItem, Price
 from fmus.declaration.hooks import cost_function, sizing_method
@@ -19,6 +27,7 @@ from fmus.sizing.brief import DesignBrief, Sizing
 RAMP_SHARE = 0.05
 """Output phases in over this last share of the warm-up, which keeps the equations continuous."""
 
+OVERLOAD = 1.15  # of a generator's rating, beyond which it is warned of; assumed
 PRICED_HEAT = 36_954.0  # W: the rated heat input of the 3.2 kW engine that the thesis priced
 REJECTED_SHARE = 0.9  # of the heat input, to size the condenser for its price; assumed
 
@@ -63,10 +72,29 @@ class OrganicRankineCycle(RankineCycle, type_name="orc", look=Look("engine")):
     generator_loss = Loss("Generator losses")
     standstill_loss = Loss("Start-up heat loss")
     stored_energy = StoredEnergy("Start-up heat held")
-    generator_overloaded = Alarm("A generator runs more than 15 % above its rating")
-    unsolved = Alarm("No operating point was found, so the engine tripped")
+    generator_overloaded = Alarm(
+        "A generator runs above its rating",
+        remedy="lower the flow that is asked for, or raise first_rating and second_rating",
+        by="1",
+    )
+    unsolved = Alarm(
+        "No operating point was found, so the engine tripped",
+        remedy="size it for this fluid and flow with heliocosim design",
+    )
     working_fluid_out_of_range = Alarm(
-        "The evaporating set point is too near the working fluid's critical point and was lowered"
+        "The evaporating set point is above what the working fluid allows, and was lowered",
+        remedy="lower it, or choose a fluid with a higher critical temperature",
+        by="K",
+    )
+    source_too_cold = later_alarm(
+        "It was told to run, but the HTF was too cold or not flowing",
+        remedy="start it at a higher temperature, or lower its evaporating set point",
+        by="K",
+    )
+    under_min_load = later_alarm(
+        "It was told to run, but tripped below its minimum flow or with no net power",
+        remedy="size it for this fluid and flow with heliocosim design, or lower min_load",
+        by="1",
     )
 
     expander_base = Price(221.2, "Each scroll expander (D.189)")
@@ -136,11 +164,22 @@ class OrganicRankineCycle(RankineCycle, type_name="orc", look=Look("engine")):
         air = self.air_temperature
         self.evaporating_temperature = if_running(point.evaporating_temperature, air)
         self.condensing_temperature = if_running(point.condensing_temperature, air)
-        self.generator_overloaded = all_of(running, point.generator_load > 1.15)
+        self.generator_overloaded = all_of(running, point.generator_load > OVERLOAD)
+        self.generator_overloaded_by = where(self.generator_overloaded, point.generator_load - 1, 0)
         self.unsolved = point.unsolved
-        self.working_fluid_out_of_range = all_of(
-            self.enable, self.evaporating_set_point > self.working_fluid.max_temperature
+        too_high = self.evaporating_set_point - self.working_fluid.max_temperature
+        self.working_fluid_out_of_range = all_of(self.enable, too_high > 0)
+        self.working_fluid_out_of_range_by = where(self.working_fluid_out_of_range, too_high, 0)
+
+        spare = (
+            self.inlet_temperature - point.evaporating_temperature - self.superheat - self.min_pinch
         )
+        has_source = all_of(source.mass_flow > LEAST_FLOW, spare > 0)
+        self.source_too_cold = all_of(self.tripped, not_(has_source))
+        self.source_too_cold_by = where(self.source_too_cold, minimum(spare, 0), 0)
+        self.under_min_load = all_of(self.tripped, has_source, not_(point.unsolved))
+        shortfall = minimum(point.flow / (self.min_load * self.rated_flow) - 1, 0)
+        self.under_min_load_by = where(all_of(self.under_min_load, point.feasible), shortfall, 0)
 
     @cost_function
     def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:

@@ -21,7 +21,7 @@ from fmus.declaration.accounts import Generation
 from fmus.declaration.component import changed, declared
 from fmus.declaration.ports import Stream
 from fmus.errors import SettingError
-from fmus.sizing.brief import DesignBrief, Sizing, Standalone, for_controller
+from fmus.sizing.brief import DesignBrief, Sizing, Standalone, bound_warnings, for_controller
 from fmus.sizing.diagram import draw_dome, draw_path, label_axes, saturation_line, state_rows
 from fmus.sizing.states import STAND_IN, critical_temperature, has_transport, state
 from fmus.units import ZERO_CELSIUS
@@ -68,8 +68,7 @@ class Plant:
 
     def best(self) -> Point:
         """Over whichever of the evaporating temperature and the glide are left open."""
-        given, choices = self.choices["evaporating_temperature"], self.choices
-        coldest = choices["air_temperature"] + self.engine.condenser_approach + _LEAST_LIFT
+        given, coldest = self.choices["evaporating_temperature"], self.coldest_evaporating()
         hottest = self.engine.working_fluid.max_temperature
         if given and not coldest <= given <= hottest:
             raise SettingError(
@@ -78,15 +77,43 @@ class Plant:
             )
         if given:
             return self.with_best_glide(given)
-        spare = choices["pinch"] + self.engine.superheat + _LEAST_GLIDE
-        hottest = min(
-            0.98 * critical_temperature(str(self.engine.working_fluid)),
-            choices["max_evaporating_temperature"],
-            self.trough.fluid.max_temperature - spare,
-        )
+        hottest = min(self.hottest_evaporating().values())
         if hottest <= coldest:
             raise SettingError("the fluids cannot get hot enough above this air; choose others")
         return _most_power(self.with_best_glide, coldest, hottest, 0.1)
+
+    def coldest_evaporating(self) -> float:
+        return self.choices["air_temperature"] + self.engine.condenser_approach + _LEAST_LIFT
+
+    def hottest_evaporating(self) -> dict[str, float]:
+        """Each limit on the search, by what would lift it."""
+        fluid, htf = str(self.engine.working_fluid), self.trough.fluid
+        spare = self.choices["pinch"] + self.engine.superheat + _LEAST_GLIDE
+        key = "max_evaporating_temperature"
+        return {
+            f"{fluid} is near its critical point, so try another": 0.98
+            * critical_temperature(fluid),
+            f"raise design.{key}, if the expander allows": self.choices[key],
+            f"{htf} is at the top of its range, so try another HTF": htf.max_temperature - spare,
+        }
+
+    def bounds_met(self, point: Point) -> list[str]:
+        found = []
+        if not self.choices["evaporating_temperature"]:
+            remedy, hottest = min(self.hottest_evaporating().items(), key=lambda each: each[1])
+            found += bound_warnings(
+                "evaporating temperature",
+                point.cycle.evaporating_temperature - ZERO_CELSIUS,
+                (self.coldest_evaporating() - ZERO_CELSIUS, hottest - ZERO_CELSIUS),
+                "°C",
+                ("check that the collector suits an engine", remedy),
+            )
+        if not self.choices["glide"]:
+            remedy = "give design.glide, and check the HTF's pressure drop in the collector"
+            found += bound_warnings(
+                "glide", point.glide, (_LEAST_GLIDE, _MOST_GLIDE), "K", (remedy, remedy)
+            )
+        return found
 
     def with_best_glide(self, evaporating: float) -> Point:
         choices = self.choices
@@ -177,7 +204,7 @@ def size_plant(engine: Any, brief: DesignBrief) -> Sizing:
             ),
         ),
     }
-    warnings = _warnings(point, figures["scrolls"])
+    warnings = _warnings(point, figures["scrolls"]) + plant.bounds_met(point)
     return Sizing(settings, figures, warnings, partial(_draw, cycle, (hot, hot - point.glide)))
 
 

@@ -15,7 +15,7 @@ from fmus.declaration.hooks import cost_function
 from fmus.declaration.ports import Fluid, Inlet, Outlet, Stream
 from fmus.declaration.traits import Look
 from fmus.declaration.variables import Count, Input, Output, Parameter, Preset, State
-from fmus.maths import Expr, all_of, any_of, clip, log, maximum, mean, minimum, sqrt, where
+from fmus.maths import Expr, all_of, clip, log, maximum, mean, minimum, sqrt, where
 from fmus.units import ZERO_CELSIUS
 
 GLASS_HEAT_CAPACITY = 2230 * 840.0  # J/(m³·K), assumed: borosilicate
@@ -78,7 +78,7 @@ class Trough(TroughOptics, type_name="trough", look=Look("collector"), smooth=Tr
     bracket_loss = Loss("Receiver bracket loss")
     stored_energy = StoredEnergy("Heat in fluid, absorber and glass")
     dumped_heat = Tally("dumped_heat_kwh", "Heat dumped by defocusing while the HTF flows")
-    fluid_out_of_range = common.fluid_out_of_range()
+    fluid_out_of_range = common.FluidOutOfRange()
 
     trough_per_m2 = Price(120, "Trough's mirrors and structure (D.663)")
     receiver_per_m = Price(69, "Receiver tube (D.186)")
@@ -174,7 +174,7 @@ class Trough(TroughOptics, type_name="trough", look=Look("collector"), smooth=Tr
         )
         absorbed = self.mirror_efficiency() * self.glass_transmittance * self.absorptance
         self.dumped_heat = (inlet.mass_flow > 0) * (available - concentrated) * absorbed
-        self.fluid_out_of_range = any_of(*map(fluid.is_outside_range, fluid_temperatures))
+        common.watch_fluid(self, fluid_temperatures)
 
     @cost_function
     def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:

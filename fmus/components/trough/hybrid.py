@@ -79,7 +79,9 @@ class PvtTrough(Trough, type_name="pvt-trough", smooth=False):
     converter_loss = Loss("PV converter loss")
     pv_electricity = Tally("pv_electricity_kwh", "What the cells deliver")
     extrapolated = Alarm(
-        f"The cells' power is extrapolated, since they were measured only to {MEASURED_SUNS} suns"
+        f"The cells' power is extrapolated above the measured {MEASURED_SUNS} suns",
+        remedy="calibrate the cell at this concentration with heliocosim calibrate pv-cell",
+        by="1",
     )
 
     cells_per_m2 = Price(113.51, "a-Si cells (Table 6.2); c-Si is 461.96")
@@ -106,4 +108,5 @@ class PvtTrough(Trough, type_name="pvt-trough", smooth=False):
         self.converter_loss = (1 - self.converter_efficiency) * whole
         self.concentration = irradiance / ONE_SUN
         self.extrapolated = self.concentration > MEASURED_SUNS
+        self.extrapolated_by = maximum(self.concentration / MEASURED_SUNS - 1, 0)
         return converted

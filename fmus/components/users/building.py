@@ -139,10 +139,11 @@ class Building(Component, type_name="building", look=Look("load")):
     @cost_function
     def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
         ratings = (
-            part.settings[port.rating.name]
+            part.settings[rating.name]
             for part in plant.values()
             for port in declared(part, Supply).values()
-            if port.rating
+            if (rating := port.rating or declared(part, Parameter).get("capacity"))
+            and rating.unit == "W"
         )
         cost = self.radiators_base + self.radiators_per_kw * max(ratings, default=0) / 1000
         return [CostItem("radiators", cost, serves="heat")]

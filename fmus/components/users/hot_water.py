@@ -11,7 +11,7 @@ from fmus.declaration.heat_ports import Demand
 from fmus.declaration.hooks import cost_function
 from fmus.declaration.profiles import Profile, Series
 from fmus.declaration.traits import Look
-from fmus.declaration.variables import Output, Parameter, State
+from fmus.declaration.variables import Follows, Output, Parameter, State
 from fmus.maths import all_of, any_of, clip, maximum, minimum
 from fmus.units import ZERO_CELSIUS
 
@@ -36,7 +36,14 @@ class HotWater(Component, type_name="hot-water", look=Look("tank")):
     daily_volume = Parameter("60 L", "m3", "Drawn by each person in a day", min=0, max=10)
     tap_temperature = common.temperature("45 degC", "At the tap", 290, 370)
     volume = Parameter("500 L", "m3", "Of the tank", min=0.001, max=1e4)
-    conductance = Parameter(3, "W/K", "UA, from the tank to the ambient air", min=0, max=1e4)
+    conductance = Parameter(
+        3,
+        "W/K",
+        "UA, from the tank to the ambient air",
+        min=0,
+        max=1e4,
+        follows=Follows(volume, 2 / 3),
+    )
     coil_power = Parameter("10 kW", "W", "The most that each coil takes", min=0, max=1e8)
     min_temperature = common.temperature("48 degC", "The booster holds this", 280, 370)
     max_temperature = common.temperature("70 degC", "The preheater stops at this", 280, 370)

@@ -1,0 +1,64 @@
+"""The parts' alarms over a run: for how long, when first, and how far."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from cosim.scenario.endpoint import Endpoint
+from fmus import Alarm, Component, Output
+from weather.sun import Array
+from weather.table import Weather
+
+_SHOWN_AS = {"1": (100, "%"), "Pa": (1e-5, "bar")}
+
+
+class _Record(NamedTuple):
+    first: float
+    seconds: float
+    worst: float
+
+
+class AlarmLog:
+    """An alarm that passes limits on both sides has a record for each."""
+
+    def __init__(self, columns: Mapping[Endpoint, Output]) -> None:
+        self._columns, self._places = columns, {end: i for i, end in enumerate(columns)}
+        self._alarms = [end for end, each in columns.items() if isinstance(each, Alarm)]
+        self.records: dict[tuple[Endpoint, bool], _Record] = {}
+
+    def watch(self, times: Array, rows: Array) -> None:
+        raised = rows.take([self._places[end] for end in self._alarms], axis=1) != 0
+        for index in np.flatnonzero(raised.any(axis=0)):
+            end, steps = self._alarms[index], np.flatnonzero(raised[:, index])
+            place = self._places.get(end.signal("by"))
+            excesses = np.zeros(len(steps)) if place is None else rows[steps, place]
+            for is_above in False, True:
+                if (on_side := (excesses > 0) == is_above).any():
+                    self._add((end, is_above), times, steps[on_side], excesses[on_side])
+
+    def warnings(self, parts: Mapping[str, Component], weather: Weather) -> Iterator[str]:
+        for (end, _), (first, seconds, worst) in sorted(
+            self.records.items(), key=lambda each: each[1].first
+        ):
+            alarm = self._columns[end]
+            assert isinstance(alarm, Alarm)
+            what, remedy = alarm.explain(parts[end.part], worst)
+            facts = [
+                f"for {seconds / 3600:,.4g} h",
+                f"first on {weather.stamps(np.array([first]))[0]:%m-%d at %H:%M}",
+            ]
+            if worst:
+                unit = self._columns[end.signal("by")].unit
+                scale, unit = _SHOWN_AS.get(unit, (1, unit))
+                facts.insert(0, f"by up to {float(f'{abs(worst) * scale:.3g}'):,g} {unit}")
+            yield "; ".join(filter(None, [f"{end.part}: {what} ({', '.join(facts)})", remedy]))
+
+    def _add(
+        self, key: tuple[Endpoint, bool], times: Array, steps: np.ndarray, excesses: Array
+    ) -> None:
+        first, seconds, worst = self.records.get(key, _Record(times[steps[0]], 0.0, 0.0))
+        seconds += float(np.sum(times[steps + 1] - times[steps]))
+        self.records[key] = _Record(
+            first, seconds, max(worst, excesses.min(), excesses.max(), key=abs)
+        )

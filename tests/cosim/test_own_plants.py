@@ -1,0 +1,171 @@
+"""Plants of other sizes and circuits are right, or say that they are not."""
+
+import copy
+import re
+
+import numpy as np
+import pytest
+
+import cosim
+from cosim.scenario.document import BUILT_IN, parse_toml
+from fmus import Input
+from fmus.components import FlatCollector, HeatExchanger, HotWater, Trough
+from fmus.units import ZERO_CELSIUS
+
+REFERENCE = parse_toml(BUILT_IN["reference"].read_text(encoding="utf-8"), "reference")
+JUNE = {"start": "06-01", "days": 10}
+
+
+def solar_heating(scale=1.0, **changes):
+    """Tubes and a tank that heat a process with a steady load, and a boiler behind them."""
+    parts = {
+        "controller": {
+            "type": "dispatcher",
+            "collect_on": "temperature",
+            "heating_priority": 1,
+            "max_temperature": "95 degC",
+            "dni": 0,
+        },
+        "pump": {"type": "pump", "fluid": "water", "volume_flow": scale * 1e-3},
+        "exchanger": {"type": "heat-exchanger", "conductance": scale * 1000},
+        "valve": {"type": "diverter"},
+        "collector": {"type": "flat-collector", "area": scale * 40},
+        "junction": {"type": "mixer"},
+        "store": {
+            "type": "packed-bed",
+            "porosity": 1,
+            "height": 2,
+            "diameter": 1.5 * scale**0.5,
+            "closed_loop": True,
+        },
+        "process": {
+            "type": "thermal-load",
+            "heating_profile": {"values": [scale * 6000] * 2, "interval": "12 h"},
+        },
+        "boiler": {"type": "lpg-heater", "capacity": scale * 1e4},
+    }
+    connections = {
+        "loop": ["pump", "exchanger", "valve", "collector", "junction", "store"],
+        "junction.bypass": "valve.bypass",
+        "process.radiators": ["exchanger.supply", "boiler.supply"],
+        "controller.collector_temperature": "collector.end_temperature",
+        "controller.store_temperature": "store.bottom_temperature",
+        "controller.heating_called": "exchanger.supply_called",
+        "exchanger.enable": "controller.heating_enable",
+        "pump.speed": "controller.pump_speed",
+        "valve.bypass_share": "controller.bypass_share",
+        "collector.dump": "controller.dump",
+    }
+    tables = {"format_version": 1, "parts": parts, "connections": connections}
+    return cosim.run(tables, overrides=changes, **JUNE)
+
+
+def warning(summary, words):
+    (found,) = [each for each in summary["warnings"] if words in each]
+    return found
+
+
+def test_a_plant_twenty_times_as_large_has_the_same_head_and_specific_yield():
+    small, large = solar_heating(1), solar_heating(20)
+    heads = [each.series["store.outlet_pressure_loss"].max() for each in (small, large)]
+    assert heads == pytest.approx([35e3, 35e3], rel=0.05)  # 30 and 5 kPa at the nominal flow
+    kwh = [each.summary["services"]["heating"]["solar_kwh"] for each in (small, large)]
+    assert kwh[0] > 500
+    assert 1 <= kwh[1] / (20 * kwh[0]) < 1.08  # the larger tank has less wall for its volume
+
+
+def test_defaults_follow_the_size_unless_they_are_given():
+    assert FlatCollector(area=400).nominal_flow == 10
+    assert FlatCollector(area=400, nominal_flow=3).nominal_flow == 3
+    assert HeatExchanger(conductance=100).nominal_flow == 1
+    assert HotWater(volume=4).conductance == pytest.approx(12)  # twice as wide and high
+
+
+def test_a_friction_given_alone_is_for_one_kilogram_a_second_and_says_so():
+    summary = solar_heating(20, **{"collector.friction": "30 kPa"}).summary
+    assert "1 kg/s and not the 20 that suits its area" in warning(summary, "given alone")
+    bar = float(re.search(r"by up to ([\d.]+) bar", warning(summary, "pressure_rating"))[1])
+    assert bar == pytest.approx(0.3 * 20**2 - 16, rel=0.03)
+
+
+def test_a_pumps_heat_is_not_solar():
+    summary = solar_heating(**{"pump.extra_pressure_loss": "30 bar"}).summary
+    heating = summary["services"]["heating"]
+    assert heating["served_kwh"] - summary["totals"]["lpg_kg"] * 13 > summary["collected_heat_kwh"]
+    assert 0 < heating["solar_kwh"] < summary["collected_heat_kwh"]
+
+
+def test_a_flat_collector_with_no_load_keeps_its_store_within_the_limit():
+    hottest = solar_heating(**{"process.scale": 0}).series["store.top_temperature"].max()
+    assert 85 < hottest - ZERO_CELSIUS < 96
+
+
+def test_an_alarm_says_how_far_how_long_and_when_first():
+    result = cosim.run(overrides={"pump.fluid": "water"}, days=10)
+    text = warning(result.summary, "cold_pipe: The water is below")
+    frozen = result.series["cold_pipe.fluid_out_of_range"].to_numpy(bool)
+    furthest = -result.series["cold_pipe.fluid_out_of_range_by"].min()
+    assert furthest > 2
+    assert f"by up to {furthest:.3g} K, for {frozen.sum() / 12:.4g} h, first on 01-" in text
+    assert text.endswith("choose a fluid that stays liquid in this climate")
+
+
+def test_an_engine_that_cannot_run_on_its_fluid_says_so():
+    summary = cosim.run(overrides={"orc.working_fluid": "Toluene"}, **JUNE).summary
+    assert summary["gross_electricity_kwh"] == 0
+    assert "size it for this fluid" in warning(summary, "tripped below its minimum flow")
+
+
+def test_a_design_that_ends_on_a_bound_says_so():
+    summary = cosim.design(overrides={"design.max_evaporating_temperature": "90 degC"}).summary
+    assert "raise design.max_evaporating_temperature" in warning(summary, "at the upper bound")
+
+
+def test_a_design_key_that_does_nothing_is_refused_or_warned_of():
+    with pytest.raises(cosim.InputError, match=r"design\.power: no such key"):
+        cosim.load(overrides={"design.power": 5000})
+    assert warning(cosim.run(overrides={"design.dni": 700}, days=1).summary, "a run sizes nothing")
+
+
+def test_a_loop_and_the_weather_need_not_be_spelt_out():
+    spelt_out = copy.deepcopy(REFERENCE)
+    loop = spelt_out["connections"].pop("loop")
+    for before, part in zip(np.roll(loop, 1), loop, strict=True):
+        spelt_out["connections"][f"{part}.inlet"] = f"{before}.outlet"
+    connections = cosim.load(spelt_out).resolved()["connections"]
+    assert connections == cosim.load().resolved()["connections"]
+    assert connections["collector.wind_speed"] == "weather.wind_speed"
+    assert (
+        "collector.dni" not in cosim.load(overrides={"collector.dni": 0}).resolved()["connections"]
+    )
+
+
+def test_an_fmu_in_a_parts_place_gets_the_weather_too(tmp_path):
+    tables = copy.deepcopy(REFERENCE)
+    cosim.export_fmus(cosim.load(), tmp_path)
+    tables["parts"]["collector"] = {"type": str(tmp_path / "collector.fmu")}
+    ours, back = (cosim.run(each, **JUNE).summary for each in (REFERENCE, tables))
+    assert back["collected_heat_kwh"] == pytest.approx(ours["collected_heat_kwh"])
+
+
+def test_a_type_swapped_in_keeps_the_weather_of_the_one_in_the_file():
+    class Breezy(Trough):
+        wind_speed = Input(0, "m/s", "Wind", min=0, max=100, optional=True)
+
+    connections = cosim.load(overrides={"collector.type": Breezy}).resolved()["connections"]
+    assert connections["collector.wind_speed"] == "weather.wind_speed"
+
+
+@pytest.mark.parametrize(
+    ("loop", "cause"),
+    [
+        (["pump"], "list two or more parts"),
+        (["pump", "stor"], "did you mean 'store'"),
+        (["collector", "store"], "nothing drives this loop"),
+        (["pump", "store", "store"], "store.inlet is fed twice"),
+        (["pump", "controller"], "controller has no fluid inlet"),
+    ],
+)
+def test_a_wrong_loop_is_refused(loop, cause):
+    with pytest.raises(cosim.InputError, match=f"connections.loop: .*{cause}"):
+        cosim.load({**REFERENCE, "connections": {"loop": loop}})
