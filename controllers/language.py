@@ -13,6 +13,7 @@ from fmus import Component, DeclarationError, Output
 from fmus.declaration.component import declared, trace
 from fmus.declaration.scope import trace_of, values_of
 from fmus.maths import Expr, all_of, any_of, clip, floor, not_, where
+from fmus.sources import is_shipped
 
 DAY = 86400.0
 
@@ -28,7 +29,8 @@ class StateMachine(Component, discrete=True, free=True):
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        if cls.logic is not StateMachine.logic:
+        # A user's is tried at once. Ours are not, since that would slow every start.
+        if cls.logic is not StateMachine.logic and not is_shipped(cls):
             try:
                 trace(cls())
             except DeclarationError as error:

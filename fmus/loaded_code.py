@@ -6,7 +6,8 @@ It differs from what the files say after a reload, a patch in a notebook, or sta
 import sysconfig
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -68,13 +69,15 @@ def _contents(value: Any) -> list[object]:
     if is_dataclass(value):
         return [type(value), *(getattr(value, each.name) for each in fields(value))]
     if _is_ours(type(value)):
-        stated = (each for each in vars(value).items() if not _is_derived(type(value), each[0]))
-        return [type(value), dict(stated)]
+        derived = _derived_names(value.__class__)
+        stated = [each for each in vars(value).items() if each[0] not in derived]
+        return [type(value), *chain.from_iterable(stated)]
     return [getattr(value, "__name__", type(value).__name__)]
 
 
-def _is_derived(cls: type, name: str) -> bool:
-    return isinstance(getattr(cls, name, None), cached_property)
+@lru_cache(maxsize=256)
+def _derived_names(cls: type) -> set[str]:
+    return {name for name in dir(cls) if isinstance(getattr(cls, name, None), cached_property)}
 
 
 def _of_class(cls: type) -> list[object]:

@@ -3,15 +3,24 @@
 import ctypes
 import os
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from fmpy import fmi2, fmi3, read_model_description
 
 from cosim.errors import RunError
-from cosim.foreign.bindings import read_bindings
+from cosim.foreign.bindings import Binding, read_bindings
 from cosim.master import native
 from cosim.master.logs import Log
+
+
+def _read(folder: Path) -> tuple[Any, dict[str, Binding]]:
+    description = read_model_description(str(folder), validate=False)
+    return description, read_bindings(description)
+
+
+_read_from_cache = lru_cache(maxsize=256)(_read)  # there, a folder's name fixes its content
 
 
 class Instance:
@@ -19,9 +28,8 @@ class Instance:
 
     def __init__(self, name: str, folder: Path, *, is_foreign: bool) -> None:
         self.name, self.is_foreign, self.log = name, is_foreign, Log()
-        description = read_model_description(str(folder), validate=False)
+        description, self.bindings = (_read if is_foreign else _read_from_cache)(folder)
         self.version = int(description.fmiVersion[0])
-        self.bindings = read_bindings(description)
         self.can_roll_back = bool(description.coSimulation.canGetAndSetFMUstate)
         self.can_vary_step = bool(description.coSimulation.canHandleVariableCommunicationStepSize)
         self._can_serialise = self.can_roll_back and description.coSimulation.canSerializeFMUstate

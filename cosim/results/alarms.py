@@ -1,6 +1,6 @@
 """The parts' alarms over a run: for how long, when first, and how far."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -27,10 +27,10 @@ class AlarmLog:
         self._alarms = [end for end, each in columns.items() if isinstance(each, Alarm)]
         self.records: dict[tuple[Endpoint, bool], _Record] = {}
 
-    def watch(self, times: Array, rows: Array) -> None:
-        raised = rows.take([self._places[end] for end in self._alarms], axis=1) != 0
-        for index in np.flatnonzero(raised.any(axis=0)):
-            end, steps = self._alarms[index], np.flatnonzero(raised[:, index])
+    def watch(self, times: Array, rows: Array, raised: Collection[int]) -> None:
+        """`raised` are the places of the Booleans that are ever true in these rows."""
+        for end in (end for end in self._alarms if self._places[end] in raised):
+            steps = np.flatnonzero(rows[:, self._places[end]])
             place = self._places.get(end.signal("by"))
             excesses = np.zeros(len(steps)) if place is None else rows[steps, place]
             for is_above in False, True:

@@ -97,17 +97,19 @@ class Recorder:
         self._scratch = self._scratch[::-1]
         return self._scratch[0, :steps]
 
-    def commit(self, times: Array, rows: Array) -> None:
+    def commit(self, times: Array, rows: Array) -> Indices:
+        """Returns the places of the Booleans that were ever true in these rows."""
         if not len(rows):
-            return
+            return self._flags[:0]
         sizes, day_of = np.diff(times), ((times[:-1] - self._start_time) / DAY).astype(int)
         days, day_firsts, lasts = _runs(day_of)
         sums = _integrals(rows, sizes, day_firsts)
         self.integrals[days] += sums
         self.day_ends[days] = rows[lasts]
-        flags = np.vstack([self.latest[self._flags], rows.take(self._flags, axis=1)])
-        steps, risen = np.divmod(np.flatnonzero(flags[1:] > flags[:-1]), len(self._flags))
-        np.add.at(self.rises, (day_of[steps], self._flags[risen]), 1)
+        raised = self._flags[sums[:, self._flags].any(axis=0)]  # most alarms never are
+        flags = np.vstack([self.latest[raised] > 0, rows.take(raised, axis=1) > 0])
+        steps, risen = np.divmod(np.flatnonzero(flags[1:] > flags[:-1]), max(len(raised), 1))
+        np.add.at(self.rises, (day_of[steps], raised[risen]), 1)
         self.days, self.latest = int(days[-1]) + 1, rows[-1].copy()
 
         places, firsts, lasts = _runs((self.steps + np.arange(len(rows))) // self._stride)
@@ -118,6 +120,7 @@ class Recorder:
             sums[0] += self._rows[places[0]]  # an earlier commit may have begun this row
             self._rows[places[0] : places[-1] + 1] = np.where(self._is_averaged, sums, rows[lasts])
         self.steps += len(rows)
+        return raised
 
     def _unfinished_row(self) -> tuple[Array, ...]:
         row = self.steps // self._stride

@@ -190,8 +190,7 @@ class Run:
 
         def book(times: Array, rows: Array) -> None:
             self._control_log.watch(times, rows)
-            self._alarms.watch(times, rows)
-            recorder.commit(times, rows)
+            self._alarms.watch(times, rows, recorder.commit(times, rows).tolist())
 
         with BackgroundThread(is_needed=len(chunks) > 1) as thread:
             sampled = thread.ahead(boundary.rows, ((*chunk, rates) for chunk in chunks))
