@@ -14,8 +14,8 @@ CASES: dict[str, dict[str, object]] = {
     **{f"{step} s": {"simulation.step": step} for step in (30, 900, 1800)},
     "40 trough nodes": {"collector.nodes": 40},
     "40 store layers": {"store.nodes": 40},
-    "Without `closed_loop`": OPEN,
-    "That, `iterative`": OPEN | {"simulation.method": "iterative"},
+    "Without `closed_loop`, so iterated": OPEN,
+    "That, `gauss-seidel`": OPEN | {"simulation.method": "gauss-seidel"},
     "That, `step_tolerance` 0.001": OPEN | {"simulation.step_tolerance": 1e-3},
     **{
         f"`jacobi`, {step} s": {"simulation.method": "jacobi", "simulation.step": step}

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 
+from cosim.master.choice import with_suitable_method
 from cosim.scenario.checked import Scenario
 from cosim.scenario.document import Source
 from cosim.scenario.reading import read_scenario
@@ -46,7 +47,7 @@ def load(
     InputError
         With the file, place, cause and remedy.
     """
-    return sized_if_asked(
+    sized = sized_if_asked(
         read_scenario(
             scenario,
             weather=weather,
@@ -57,3 +58,4 @@ def load(
             controller=controller,
         )
     )
+    return with_suitable_method(sized)

@@ -31,7 +31,8 @@ def check_plant(scenario: Scenario, outside: Collection[str]) -> None:
             problem = "an FMU cannot be compiled into plant.fmu; leave it --outside, or use --ssp"
             raise scenario.document.error(("parts", name), problem)
     timing = scenario.timing
-    if timing.method != "gauss-seidel" or timing.step_tolerance or timing.part_steps:
+    method = scenario.document.table("simulation").get("method") and timing.method
+    if method not in (None, "gauss-seidel") or timing.step_tolerance or timing.part_steps:
         problem = "plant.fmu steps all parts alike by gauss-seidel; remove the other method"
         raise scenario.document.error(("simulation",), problem)
 

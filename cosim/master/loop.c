@@ -25,6 +25,7 @@ enum { MOST_SWEEPS = 40, CACHE_LINE = 64 };
 typedef struct {
     size_t place;
     double nominal;
+    double least, reach; /* a guess stays above the one, and within the other of what came out */
 } Late;
 
 typedef struct {
@@ -120,7 +121,11 @@ static bool iterate(Plan *plan, double time, double size) {
         if (round + 1 == MOST_SWEEPS) return ++plan->unconverged;
         if (!round) memcpy(first, plan->signals, plan->row_size * sizeof *first);
         accelerate(n, round, residual, result, result + n);
-        memcpy(guesses(plan), result, n * sizeof *result);
+        for (size_t i = 0; i < n; i++) {
+            const Late *late = &plan->late[i];
+            const double plain = plan->signals[late->place];
+            guesses(plan)[i] = within(result[i], fmax(late->least, plain - late->reach), plain + late->reach);
+        }
         if (!restore(plan, time, false)) return false;
     }
 }

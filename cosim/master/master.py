@@ -1,6 +1,7 @@
 """A plant's instances, wired together and stepped by the C loop."""
 
 import ctypes
+import math
 import weakref
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
@@ -21,6 +22,9 @@ from weather.sun import Array
 AnyInstance: TypeAlias = Instance | PythonInstance
 
 _PROGRESS = ("steps_done", "advice", "sweeps", "rejections", "unconverged")
+
+_REACH_IN_KELVIN = 30.0
+"""Where an engine trips within the step, acceleration would guess thousands of kelvins off."""
 
 
 class PartError(Exception):
@@ -73,7 +77,12 @@ class Master:
             part.repeats = timing.method == "iterative" and name in schedule.repeating
             parts.append(part)
         late = [
-            (signals.places[end], instances[end.part].bindings[end.name].nominal)
+            (
+                signals.places[end],
+                instances[end.part].bindings[end.name].nominal,
+                0 if end.name.endswith("_pressure_loss") else -math.inf,
+                _REACH_IN_KELVIN if signals.outputs[end].is_temperature else math.inf,
+            )
             for end in dict.fromkeys(schedule.late.values())
         ]
         can_reject = all(instance.can_roll_back for instance in instances.values())

@@ -70,7 +70,12 @@ class Part(ctypes.Structure):
 
 
 class Late(ctypes.Structure):
-    _fields_ = (("place", c_size_t), ("nominal", c_double))
+    _fields_ = (
+        ("place", c_size_t),
+        ("nominal", c_double),
+        ("least", c_double),
+        ("reach", c_double),
+    )
 
 
 class Plan(ctypes.Structure):

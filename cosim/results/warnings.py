@@ -10,8 +10,7 @@ def warnings_of(summary: Summary) -> list[str]:
     if summary.coupling_error > _NOTABLE_COUPLING:
         found.append(
             f"the coupling makes or loses {summary.coupling_error:.2%} of the collected heat; "
-            "shorten the step, or try the iterative method; a packed-bed that feeds a pump needs "
-            "closed_loop"
+            "shorten the step, or use the iterative method with closed_loop off"
         )
     if (summary.electric_balance_error or 0) > _NOTABLE_COUPLING:
         found.append(

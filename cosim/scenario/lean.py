@@ -31,6 +31,8 @@ def lean_tables(scenario: Scenario, changes: Settings) -> Plain:
         }
     usual_prices = type(scenario.economics.prices)().settings
     tables["economics"] = {k: v for k, v in tables["economics"].items() if v != usual_prices.get(k)}
+    for key in {"method", "loop_tolerance"} - scenario.document.table("simulation").keys():
+        del tables["simulation"][key]  # left to be chosen again, should the plant be changed
     read_scenario(tables)  # a size beyond a part's bounds is refused now, and not by the run
     return tables
 

@@ -14,6 +14,7 @@ from fmus.components.flat.photovoltaic import PvArray
 from fmus.components.heat.absorption import AbsorptionChiller
 from fmus.components.heat.burners import LpgChiller, LpgHeater
 from fmus.components.heat.exchanger import HeatExchanger
+from fmus.components.loop.counterflow import CounterflowExchanger
 from fmus.components.loop.pipe import Pipe
 from fmus.components.loop.pump import Pump
 from fmus.components.loop.tees import Diverter, Mixer
@@ -29,6 +30,7 @@ __all__ = [
     "AbsorptionChiller",
     "Battery",
     "Building",
+    "CounterflowExchanger",
     "DieselGenerator",
     "Dish",
     "Diverter",

@@ -111,7 +111,7 @@ def test_iteration_closes_the_plants_loop_without_the_stores_help():
             start="04-01", days=30, overrides={"store.closed_loop": False} | overrides
         ).summary
 
-    plain, iterated = month(), month(**{"simulation.method": "iterative"})
+    plain, iterated = month(**{"simulation.method": "gauss-seidel"}), month()
     fine = month(**{"simulation.step": 10, "store.closed_loop": True})
     assert plain["coupling_error"] > 1e-3 and iterated["coupling_error"] < 1e-6
     assert iterated["net_electricity_kwh"] == pytest.approx(fine["net_electricity_kwh"], rel=0.01)

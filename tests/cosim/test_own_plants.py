@@ -16,7 +16,7 @@ REFERENCE = parse_toml(BUILT_IN["reference"].read_text(encoding="utf-8"), "refer
 JUNE = {"start": "06-01", "days": 10}
 
 
-def solar_heating(scale=1.0, **changes):
+def heating_plant(scale=1.0):
     """Tubes and a tank that heat a process with a steady load, and a boiler behind them."""
     parts = {
         "controller": {
@@ -56,8 +56,25 @@ def solar_heating(scale=1.0, **changes):
         "valve.bypass_share": "controller.bypass_share",
         "collector.dump": "controller.dump",
     }
-    tables = {"format_version": 1, "parts": parts, "connections": connections}
-    return cosim.run(tables, overrides=changes, **JUNE)
+    return {"format_version": 1, "parts": parts, "connections": connections}
+
+
+def solar_heating(scale=1.0, **changes):
+    return cosim.run(heating_plant(scale), overrides=changes, **JUNE)
+
+
+def two_loops(scale):
+    """The same, but with glycol in the tubes, and no store in their loop."""
+    tables = heating_plant(scale)
+    parts, connections = tables["parts"], tables["connections"]
+    del parts["valve"], parts["junction"], parts["store"]["closed_loop"]
+    del connections["junction.bypass"], connections["valve.bypass_share"]
+    parts["field_pump"] = {"type": "pump", "fluid": "ethylene-glycol", "volume_flow": scale * 1e-3}
+    parts["link"] = {"type": "counterflow-exchanger", "conductance": scale * 8000}
+    connections["loop"] = ["pump", "exchanger", "link.cold_inlet", "store"]
+    connections["field"] = ["field_pump", "collector", "link.hot_inlet"]
+    connections["field_pump.speed"] = "controller.focus"
+    return tables
 
 
 def warning(summary, words):
@@ -72,6 +89,28 @@ def test_a_plant_twenty_times_as_large_has_the_same_head_and_specific_yield():
     kwh = [each.summary["services"]["heating"]["solar_kwh"] for each in (small, large)]
     assert kwh[0] > 500
     assert 1 <= kwh[1] / (20 * kwh[0]) < 1.08  # the larger tank has less wall for its volume
+
+
+@pytest.mark.parametrize("scale", [0.1, 1, 100])
+def test_two_loops_close_with_no_flag_and_yield_as_at_a_tenth_of_the_step(scale):
+    coarse, fine = (cosim.run(two_loops(scale), step=step, **JUNE).summary for step in (300, 30))
+    assert coarse["coupling_error"] < 1e-3
+    kwh = [each["services"]["heating"]["solar_kwh"] for each in (coarse, fine)]
+    assert kwh[1] > 400 * scale and kwh[0] == pytest.approx(kwh[1], rel=0.01)
+    again = cosim.run(coarse["scenario"]).summary
+    assert again["collected_heat_kwh"] == coarse["collected_heat_kwh"]
+
+
+def test_a_method_that_is_named_is_kept_and_a_closed_plant_is_not_iterated():
+    named = cosim.load(two_loops(1), overrides={"simulation.method": "gauss-seidel"})
+    assert named.timing.method == cosim.load().timing.method == "gauss-seidel"
+
+
+def test_exporting_a_plant_that_needs_iteration_warns(heliocosim):
+    status, _, said = heliocosim(
+        "export", "reference", "--ssp", "--set", "store.closed_loop=false", "--out", "x"
+    )
+    assert status == 0 and "what is exported does not" in said
 
 
 def test_defaults_follow_the_size_unless_they_are_given():

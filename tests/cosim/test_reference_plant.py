@@ -53,7 +53,8 @@ def test_two_runs_are_bit_equal():
 
 
 def test_energy_that_the_coupling_loses_is_shown_and_not_absorbed():
-    result = cosim.run(days=60, overrides={"store.closed_loop": False})
+    lagging = {"store.closed_loop": False, "simulation.method": "gauss-seidel"}
+    result = cosim.run(days=60, overrides=lagging)
     flows = result.series["store.outlet_enthalpy_flow"] - result.series["pump.inlet_enthalpy_flow"]
     lost = flows.sum() * 300 / 3.6e6
     assert result.energy.loc["coupling", "kwh"] == pytest.approx(lost)

@@ -54,6 +54,7 @@ def miami(tmp_path_factory):
     folder = tmp_path_factory.mktemp("miami")
     changes = {"weather": "miami", "step": 20, "days": 2}
     overrides = LONGER | {"store.initial_temperature": "160 degC", "store.closed_loop": False}
+    overrides["simulation.method"] = "gauss-seidel"
     cosim.export_fmus(cosim.load(overrides=overrides, **changes), folder, ssp=True, plant=True)
 
     def ours(**more):
