@@ -80,7 +80,7 @@ class Master:
             (
                 signals.places[end],
                 instances[end.part].bindings[end.name].nominal,
-                0 if end.name.endswith("_pressure_loss") else -math.inf,
+                0 if end.name.endswith(("_pressure_loss", "_mass_flow")) else -math.inf,
                 _REACH_IN_KELVIN if signals.outputs[end].is_temperature else math.inf,
             )
             for end in dict.fromkeys(schedule.late.values())

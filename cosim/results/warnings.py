@@ -3,6 +3,7 @@
 from cosim.summary import Summary
 
 _NOTABLE_COUPLING, _NOTABLE_RESIDUAL = 1e-3, 1e-6
+_LONGEST_USUAL_STEP = 900.0  # s, assumed
 
 
 def warnings_of(summary: Summary) -> list[str]:
@@ -24,7 +25,15 @@ def warnings_of(summary: Summary) -> list[str]:
         if count:
             when = f", first at {first.replace('T', ' ')}" if first else ""
             found.append(f"the limit {name} was broken {count:,} times{when}")
-    if summary.master and (count := summary.master.unconverged):
+    step = summary.scenario["simulation"]["step"]
+    if step > _LONGEST_USUAL_STEP and summary.collected_heat_kwh:
+        found.append(
+            f"controls and requests for heat act only every {step:g} s, which can change the yield "
+            "by a fifth although the balance closes; compare it with a step of 300 s"
+        )
+    # In a fluid loop, what an unconverged step leaves over is the coupling error.
+    is_closed = summary.collected_heat_kwh and summary.coupling_error < _NOTABLE_COUPLING / 10
+    if summary.master and (count := summary.master.unconverged) and not is_closed:
         found.append(f"the loops did not converge in {count:,} steps; shorten the step")
     for part, error in summary.part_balance_errors.items():
         if error > _NOTABLE_RESIDUAL:

@@ -27,8 +27,11 @@ def expand_loops(document: Document, specs: Mapping[str, PartSpec]) -> None:
                     'list two or more parts as the fluid meets them: ["pump", "store"]'
                 )
             ports = [_ports(member.strip(), specs) for member in members]
-            if not any(isinstance(inlet, Suction) for _, inlet, _ in ports):
+            pumps = [part for part, inlet, _ in ports if isinstance(inlet, Suction)]
+            if not pumps:
                 raise SettingError("nothing drives this loop; list a pump in it")
+            if len(set(pumps)) > 1:
+                raise SettingError(f"{' and '.join(pumps)} would each set its flow; list one pump")
             fed = {target for _, target, _ in entries(table, ())}
             for (part, inlet, _), (before, _, outlet) in zip(
                 ports, [ports[-1], *ports], strict=False

@@ -128,6 +128,11 @@ class CaseStore:
         warnings = [
             f"case {number} failed: {why}" for number, why in failed["failure"].head(5).items()
         ]
+        if len(warned := table["warnings"][table["warnings"] != ""]):
+            warnings.append(
+                f"{len(warned):,} of {len(table):,} cases have warnings, which are in the table; "
+                f"case {warned.index[0]} says: {warned.iloc[0]}"
+            )
         warnings += idle_variables(table, findings.get("varied", ()))
         summary = {
             "format_version": FORMAT_VERSION,

@@ -68,9 +68,10 @@ def fill_temperature() -> Parameter:
 
 
 class FluidOutOfRange(Alarm):
-    """Set it with `watch_fluid`."""
+    """For the setting called `fluid`, and named after it. Set it with `watch_fluid`."""
 
-    def __init__(self) -> None:
+    def __init__(self, fluid: str = "fluid") -> None:
+        self._fluid = fluid
         super().__init__(
             "The HTF is outside its range of temperature",
             remedy="choose another fluid, or keep it within that",
@@ -78,7 +79,7 @@ class FluidOutOfRange(Alarm):
         )
 
     def explain(self, part: Any, excess: float) -> tuple[str, str]:
-        fluid = part.fluid
+        fluid = getattr(part, self._fluid)
         lowest, highest = fluid.min_temperature - ZERO_CELSIUS, fluid.max_temperature - ZERO_CELSIUS
         if excess < 0:
             return (
@@ -95,11 +96,12 @@ class FluidOutOfRange(Alarm):
         return super().explain(part, excess)
 
 
-def watch_fluid(part: Any, temperatures: Sequence[Expr]) -> None:
-    above = maximum(*temperatures, part.fluid.max_temperature) - part.fluid.max_temperature
-    below = minimum(*temperatures, part.fluid.min_temperature) - part.fluid.min_temperature
-    part.fluid_out_of_range = above > below
-    part.fluid_out_of_range_by = where(above > 0, above, below)
+def watch_fluid(part: Any, temperatures: Sequence[Expr], name: str = "fluid") -> None:
+    fluid = getattr(part, name)
+    above = maximum(*temperatures, fluid.max_temperature) - fluid.max_temperature
+    below = minimum(*temperatures, fluid.min_temperature) - fluid.min_temperature
+    setattr(part, f"{name}_out_of_range", above > below)
+    setattr(part, f"{name}_out_of_range_by", where(above > 0, above, below))
 
 
 def nominal_flow(size: Parameter, *, only_up: bool = False) -> Parameter:

@@ -140,7 +140,8 @@ def test_a_study_does_not_resume_once_an_imported_module_has_changed(in_a_file):
     vary = {"economics.capital.pv": [9000], "economics.pv_per_w": [1, 2], "pv.tilt": [0.3, 0.6]}
     Path("fuel.py").write_text("LHV = 17.28e6")
     warnings = cosim.sweep("pv-lpg", vary=vary, **study).summary["warnings"]
-    assert [each.split(";")[0] for each in warnings] == ["economics.pv_per_w changed no figure"]
+    idle = [each.split()[0] for each in warnings if "changed no figure" in each]
+    assert idle == ["economics.pv_per_w"]
     Path("fuel.py").write_text("LHV = 8.64e6")
     with pytest.raises(cosim.InputError, match="a study of other cases, settings, files"):
         cosim.sweep("pv-lpg", vary=vary, **study)

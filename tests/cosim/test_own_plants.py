@@ -101,6 +101,27 @@ def test_two_loops_close_with_no_flag_and_yield_as_at_a_tenth_of_the_step(scale)
     assert again["collected_heat_kwh"] == coarse["collected_heat_kwh"]
 
 
+def test_water_that_the_other_loop_freezes_is_warned_of():
+    running = {"pump.speed": 0.01, "field_pump.speed": 1}
+    tables = two_loops(1)
+    for name in running:
+        del tables["connections"][name]
+    summary = cosim.run(tables, overrides=running, days=10).summary
+    assert warning(summary, "link: The water is below its lowest temperature")
+
+
+def test_a_long_step_is_warned_of_and_a_study_passes_that_on():
+    study = cosim.sweep(vary={"simulation.step": [300, 3600]}, start="06-01", days=1, workers=1)
+    assert "act only every 3600 s" in warning(study.summary, "1 of 2 cases have warnings")
+
+
+def test_two_pumps_in_one_loop_are_refused():
+    tables = two_loops(1)
+    tables["connections"]["loop"].append("field_pump")
+    with pytest.raises(cosim.InputError, match="pump and field_pump would each set its flow"):
+        cosim.load(tables)
+
+
 def test_a_method_that_is_named_is_kept_and_a_closed_plant_is_not_iterated():
     named = cosim.load(two_loops(1), overrides={"simulation.method": "gauss-seidel"})
     assert named.timing.method == cosim.load().timing.method == "gauss-seidel"

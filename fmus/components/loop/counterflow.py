@@ -15,7 +15,8 @@ from fmus.maths import Expr, clip, exp, maximum, minimum, where
 
 def _nominal_flow(side: str, size: Parameter) -> Parameter:
     description = f"Flow at which the {side} side loses `friction`"
-    return Parameter(1, "kg/s", description, min=1e-3, max=1e4, follows=Follows(size))
+    follows = Follows(size, only_up=True)  # or a smaller UA would choke the loops
+    return Parameter(1, "kg/s", description, min=1e-3, max=1e4, follows=follows)
 
 
 def effectiveness(ntu: Expr, capacity_ratio: Expr) -> Expr:
@@ -29,7 +30,7 @@ class CounterflowExchanger(Component, type_name="counterflow-exchanger", look=Lo
     """Passes heat between two loops, whose fluids may differ, by a fixed UA. It holds no heat."""
 
     hot_fluid = Fluid(description="HTF on the hot side")
-    cold_fluid = Fluid("water", "HTF on the cold side")
+    cold_fluid = Fluid(description="HTF on the cold side")
     conductance = Parameter("10 kW/K", "W/K", "UA, between the two streams", min=0, max=1e9)
     friction = Parameter("20 kPa", "Pa", "Pressure drop of each side; assumed", min=0, max=1e7)
     hot_nominal_flow = _nominal_flow("hot", conductance)
@@ -41,6 +42,8 @@ class CounterflowExchanger(Component, type_name="counterflow-exchanger", look=Lo
     hot_outlet = Outlet(hot_fluid, "Hot outlet")
     cold_outlet = Outlet(cold_fluid, "Cold outlet")
     heat = Output("W", "From the hot side to the cold; negative if that is the hotter", mean=True)
+    hot_fluid_out_of_range = common.FluidOutOfRange("hot_fluid")
+    cold_fluid_out_of_range = common.FluidOutOfRange("cold_fluid")
 
     exchanger_base = common.exchanger_base_price()
     exchanger_per_m2 = common.exchanger_area_price()
@@ -71,6 +74,8 @@ class CounterflowExchanger(Component, type_name="counterflow-exchanger", look=Lo
         )
         self.hot_outlet = self._leaving(hot, -heat / hot_flow, self.hot_nominal_flow)
         self.cold_outlet = self._leaving(cold, heat / cold_flow, self.cold_nominal_flow)
+        common.watch_fluid(self, [self.hot_outlet_temperature], "hot_fluid")
+        common.watch_fluid(self, [self.cold_outlet_temperature], "cold_fluid")
 
     @cost_function
     def cost_items(self, plant: Mapping[str, Component]) -> list[CostItem]:
