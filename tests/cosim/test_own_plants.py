@@ -102,12 +102,14 @@ def test_two_loops_close_with_no_flag_and_yield_as_at_a_tenth_of_the_step(scale)
 
 
 def test_water_that_the_other_loop_freezes_is_warned_of():
-    running = {"pump.speed": 0.01, "field_pump.speed": 1}
+    running = {"pump.speed": 0.001, "field_pump.speed": 1}
     tables = two_loops(1)
     for name in running:
         del tables["connections"][name]
-    summary = cosim.run(tables, overrides=running, days=10).summary
-    assert warning(summary, "link: The water is below its lowest temperature")
+    result = cosim.run(tables, overrides=running, days=10)
+    frost = ZERO_CELSIUS - result.series["link.cold_outlet_temperature"].min()
+    text = warning(result.summary, "link: The water is below its lowest temperature")
+    assert float(re.search(r"by up to ([\d.]+) K", text)[1]) == pytest.approx(frost, abs=0.1)
 
 
 def test_a_long_step_is_warned_of_and_a_study_passes_that_on():

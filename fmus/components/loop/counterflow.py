@@ -31,7 +31,7 @@ class CounterflowExchanger(Component, type_name="counterflow-exchanger", look=Lo
 
     hot_fluid = Fluid(description="HTF on the hot side")
     cold_fluid = Fluid(description="HTF on the cold side")
-    conductance = Parameter("10 kW/K", "W/K", "UA, between the two streams", min=0, max=1e9)
+    conductance = Parameter(1e4, "W/K", "UA, between the two streams", min=0, max=1e9)
     friction = Parameter("20 kPa", "Pa", "Pressure drop of each side; assumed", min=0, max=1e7)
     hot_nominal_flow = _nominal_flow("hot", conductance)
     cold_nominal_flow = _nominal_flow("cold", conductance)

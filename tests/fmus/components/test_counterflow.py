@@ -57,7 +57,8 @@ flows, temperatures = st.sampled_from([0, 1e-9]) | st.floats(0.01, 50), st.float
 @given(flows, temperatures, flows, temperatures, st.sampled_from([0, 100, 1e4, 1e9]))
 def test_it_conserves_energy_and_no_stream_passes_the_other(hot_flow, hot, cold_flow, cold, ua):
     rig = Rig(CounterflowExchanger(conductance=ua, **OIL_TO_WATER))
-    assert rig.imbalance_of_step(60, **inlets(hot_flow, hot, cold_flow, cold)) < 1e-9
+    rounding = 1e-14 * (1 + 1e6 * (hot_flow + cold_flow))  # W: each carries under 1 MJ/kg
+    assert rig.imbalance_of_step(60, **inlets(hot_flow, hot, cold_flow, cold)) < rounding
     assert rig["heat"] * (hot - cold) >= 0 and (rig["heat"] == 0 or hot_flow * cold_flow > 0)
     for side in "hot", "cold":
         assert min(hot, cold) - 1e-6 <= rig[f"{side}_outlet_temperature"] <= max(hot, cold) + 1e-6
